@@ -1,0 +1,1 @@
+"""From a text to its typed rule graph: names, keys, links, units and rows."""

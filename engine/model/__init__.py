@@ -1,0 +1,1 @@
+"""What every stage shares: units, periods, types, expressions and definitions."""

@@ -1,0 +1,1 @@
+"""Whole jobs: settling data, running examples, writing results."""

@@ -1,0 +1,1 @@
+"""From a plan to SQL statements, and the databases that run them."""

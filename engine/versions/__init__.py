@@ -1,0 +1,1 @@
+"""From files to the text in force on each trading day."""
