@@ -91,7 +91,9 @@ class SyntaxBuilder(ExpressionBuilder):
         rules: tuple[Name, ...],
         tables: tuple[Name, ...] | None,
     ) -> Node:
-        return _declare(self.span(meta), "results", title or rules[0], [], targets=rules, keys=tables or ())
+        return _declare(
+            self.span(meta), "results", title or rules[0], [], targets=rules, keys=tables or ()
+        )
 
     def function(self, meta: Meta, name: Name, *children: Any) -> Node:
         *formals, result, before, body, after = children

@@ -50,7 +50,7 @@ def describe(parser: Lark, source: Source, failure: UnexpectedInput) -> Problem:
     start = len(text.rstrip()) if at_end else failure.pos_in_stream or 0
     word = re.compile(r"\w+|\S|").match(text, start)
     found = word.group() if word else ""
-    terminals = failure.interactive_parser.accepts()
+    terminals = failure.interactive_parser.accepts()  # type: ignore[no-untyped-call]
     keywords = sorted(_spelling(parser, name) for name in terminals if name not in _TERMINALS)
     span = Span(source, start, start + len(found))
     message = "the file ends too soon" if at_end else f"`{found}` was not expected here"
@@ -71,9 +71,9 @@ def _fix(span: Span, terminals: set[str], keywords: list[str]) -> str:
         return "put a `when` inside another expression in brackets"
     if found in RESERVED_WORDS and terminals == {"NAME"}:
         return f"`{found}` is a reserved word: choose another name"
-    if found.isidentifier() and found not in RESERVED_WORDS:
-        if close := did_you_mean(found, [word for word in keywords if len(word) > 2]):
-            return close
+    close = did_you_mean(found, [word for word in keywords if len(word) > 2])
+    if close and found.isidentifier() and found not in RESERVED_WORDS:
+        return close
     if "NUMBER" in terminals:
         return "a value is missing before this"
     for closer in (")", "then"):

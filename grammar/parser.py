@@ -45,6 +45,7 @@ def parse(source: Source) -> list[Declaration]:
                 continue
         else:
             for child in tree.children:
+                assert isinstance(child, Tree)
                 try:
                     declarations.append(_build(child, source))
                 except TariffError as caught:

@@ -61,6 +61,18 @@ class Problem:
             lines.append(f"help: {self.help}")
         return "\n".join(lines)
 
+    def to_dict(self) -> dict[str, str | int | None]:
+        span = self.span
+        return {
+            "message": self.message,
+            "place": str(span) if span else self.place,
+            "file": span.source.name if span else None,
+            "line": span.line if span else None,
+            "column": span.column if span else None,
+            "context": self.context,
+            "help": self.help,
+        }
+
     def _quotation(self, span: Span) -> list[str]:
         skipped = max(0, span.column - 100)
         line = span.line_text[skipped : skipped + 200].replace("\t", " ")

@@ -70,7 +70,9 @@ class Aggregator:
             )
         ]
 
-    def _grouped(self, aggregate: Aggregate, direct: KeyValues, captured: Keys, era: Era) -> _Groups:
+    def _grouped(
+        self, aggregate: Aggregate, direct: KeyValues, captured: Keys, era: Era
+    ) -> _Groups:
         own_keys = [match.inner for match in aggregate.matches if match.key]
         links = [match.inner for match in aggregate.matches if not match.key]
         groups: _Groups = defaultdict(list)

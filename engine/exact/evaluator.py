@@ -43,7 +43,9 @@ class Evaluator:
                 operands = list(self.values(expr.operands, keys, era))
                 return operations.apply(self.store.schema.calendar, expr.operator, operands)
             case ex.Ref():
-                return self._rule(self.rule_in(era, expr.name), self.values(expr.keys, keys, era), era)
+                return self._rule(
+                    self.rule_in(era, expr.name), self.values(expr.keys, keys, era), era
+                )
             case ex.Lookup():
                 key = self.values(expr.keys, keys, era)
                 found = (self.store.row(expr.input.table, key) or {}).get(expr.input.name)
@@ -89,7 +91,9 @@ class Evaluator:
             last = int(self.value(expr.through, keys, era))
             for change in self.program.unsettled_days(expr):
                 if day < change <= last:
-                    raise FaultError(Fault(FaultKind.CHANGED_IN_PERIOD, expr.operand.name), (change,))
+                    raise FaultError(
+                        Fault(FaultKind.CHANGED_IN_PERIOD, expr.operand.name), (change,)
+                    )
         if not (found := self.program.era_on(day)):
             raise FaultError(Fault(FaultKind.NOT_IN_FORCE), (day,))
         return found

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 @dataclass(eq=False)
 class FaultError(Exception):
-    """`key` is the row that was looked for, or the day; `path` leads outward from the first rule."""
+    """`key` is the row looked for, or the day; `path` leads outward from the first rule."""
 
     fault: Fault
     key: KeyValues = ()

@@ -63,7 +63,11 @@ class RowLister:
             if given and not self.program.has_rows_in(source, self.store.has):
                 continue
             for key in self._rows(source, text, hint):
-                start = schema.calendar.span(period, int(key[rows.keys.index(period.name)]))[0] if period else 0
+                start = (
+                    schema.calendar.span(period, int(key[rows.keys.index(period.name)]))[0]
+                    if period
+                    else 0
+                )
                 if first <= schema.calendar.day_of(start) <= last:
                     yield key
         for key in self.store.keys(given, hint) if given else ():

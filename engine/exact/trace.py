@@ -46,7 +46,7 @@ class Term:
         return replace(self, expr=self.expr.operand, era=era).undated()
 
     def parts(self) -> list[Term]:
-        """The terms that were needed for this one. Rules and an aggregate's rows are not entered."""
+        """The terms that this one needed. Rules and an aggregate's rows are not entered."""
         match expr := self.expr:
             case ex.Op(operands=parts) | ex.Worded(parts=parts):
                 return [self.at(part) for part in parts]
@@ -127,7 +127,9 @@ class Step:
         return self.rule, self.key
 
     def term(self, expr: ex.Expr) -> Term:
-        return Term(self.evaluator, expr, dict(zip(self.rule.keys, self.key, strict=True)), self.era)
+        return Term(
+            self.evaluator, expr, dict(zip(self.rule.keys, self.key, strict=True)), self.era
+        )
 
     @cached_property
     def outcome(self) -> Value | FaultError:

@@ -25,7 +25,10 @@ def choose_rows(context: Context, call: syntax.Call, scope: Scope) -> Finer:
     if "over" in modifiers:
         name = names_in(modifiers["over"])[0]
         return _as_named(references.rows_named(context, name), name, scope)
-    nodes = [*call.arguments, *(v for k in _ROW_BY_ROW if k in modifiers for v in modifiers[k].values)]
+    nodes = [
+        *call.arguments,
+        *(v for k in _ROW_BY_ROW if k in modifiers for v in modifiers[k].values),
+    ]
     if "rows of" in modifiers:
         nodes = list(modifiers["rows of"].values)
     options = list(_finer_values(context, nodes, scope))
@@ -33,7 +36,7 @@ def choose_rows(context: Context, call: syntax.Call, scope: Scope) -> Finer:
     finer = sure or [value for values in options for value in values]
     if not finer:
         raise error(
-            f"`{call.function.text}` has no rows to run over: each value in it is a single one here",
+            f"`{call.function.text}` has no rows to run over: all in it are single values here",
             call.span,
             "name the rows with `over TABLE` or `over each KEY`, or free a key with `across KEY`",
         )
@@ -56,7 +59,9 @@ def _as_named(rows: Rows, name: syntax.Name, scope: Scope) -> Finer:
     return Finer(name.text, rows.keys, rows, known if free else {})
 
 
-def _finer_values(context: Context, nodes: list[syntax.Node], scope: Scope) -> Iterator[list[Finer]]:
+def _finer_values(
+    context: Context, nodes: list[syntax.Node], scope: Scope
+) -> Iterator[list[Finer]]:
     """For each name that has several values here, what it could be. Inner aggregates are closed."""
     for node in nodes:
         match node:

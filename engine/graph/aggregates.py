@@ -26,7 +26,10 @@ from grammar import syntax
 from grammar.problems import error, listing
 from grammar.syntax import names_in
 
-_EXCLUSIVE = (("over", "over each"), ("so far", "in the last", "ahead by lowest", "ahead by highest"))
+_EXCLUSIVE = (
+    ("over", "over each"),
+    ("so far", "in the last", "ahead by lowest", "ahead by highest"),
+)
 
 
 def check_aggregate(context: Context, call: syntax.Call, scope: Scope) -> Aggregate:

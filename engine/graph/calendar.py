@@ -90,7 +90,9 @@ def cyclic_name(count: Expr, names: tuple[str, ...]) -> Expr:
 
 def on_its_day(moment: Expr, value: Expr) -> Expr:
     """A value under the text in force at a moment. Bare data is the same under any text."""
-    if grain(moment).months or not any(isinstance(n, Ref) for n in descendants(value, stop=(AsOf,))):
+    if grain(moment).months or not any(
+        isinstance(n, Ref) for n in descendants(value, stop=(AsOf,))
+    ):
         return value
     return AsOf(value.type, period_of(moment, DAY), value)
 

@@ -52,7 +52,9 @@ class _Compiler:
         for clause in text.of_kind(*CLAUSE_KINDS):
             self._clauses.setdefault(clause.syntax.targets[0].text, []).append(clause)
 
-    def check(self, context: Context, node: syntax.Node, scope: Scope, expected: Type | None) -> Expr:
+    def check(
+        self, context: Context, node: syntax.Node, scope: Scope, expected: Type | None
+    ) -> Expr:
         return formulas.check(context, node, scope, expected)
 
     def rule(self, id: str, used_at: Span) -> Rule:
@@ -152,7 +154,8 @@ class _Compiler:
             help = f"add `when ...`, or a `requirement NAME for {entry.name}`"
             raise error(f"exemption `{entry.name}` does not say when it applies", entry.span, help)
         target = written.targets[0].text
-        outcome = written.body and of_type(context, written.body, context.home, kind, target)
+        body = written.body
+        outcome = of_type(context, body, context.home, kind, target) if body else None
         ids = tuple(clause.id for clause in own)
         constant = not context.keys and is_constant(context, test)
         return Rule(
@@ -177,7 +180,9 @@ class _Compiler:
             test,
             test,
             rows_of(context, test),
-            shown=tuple((n.text, context.check(n, context.home)) for n in entry.syntax.names("showing")),
+            shown=tuple(
+                (n.text, context.check(n, context.home)) for n in entry.syntax.names("showing")
+            ),
             in_force_at=in_force_at(self.schema, entry, context.keys),
         )
         if not rule.rows:

@@ -31,8 +31,12 @@ def check_cross_references(book: Rulebook, graph: Graph, problems: Problems) -> 
                 if entry.name in inputs:
                     message = f"`{entry.name}` is already an input of `{inputs[entry.name].table}`"
                     raise error(message, entry.span, "choose another name")
-                if entry.name in schema.keys or (entry.kind == "function" and entry.name in BUILT_IN):
-                    raise error(f"`{entry.name}` has a meaning already", entry.span, "choose another name")
+                if entry.name in schema.keys or (
+                    entry.kind == "function" and entry.name in BUILT_IN
+                ):
+                    raise error(
+                        f"`{entry.name}` has a meaning already", entry.span, "choose another name"
+                    )
     for results in book.declared("results"):
         with problems.gathering():
             _must_be(results.targets, _ever_defined(book, "rule"), "rule")
@@ -46,7 +50,9 @@ def in_force_at(schema: Schema, entry: Entry, keys: tuple[str, ...]) -> str | No
     if not period or not period.months:
         raise error("only a rule per month or year can span two texts", stated[0].span)
     if stated[0].text not in ("start", "end") or stated[1].text != period.name:
-        options = listing((f"as in force at {end} of {period.name}" for end in ("start", "end")), "or")
+        options = listing(
+            (f"as in force at {end} of {period.name}" for end in ("start", "end")), "or"
+        )
         raise error("this is not one end of the rule's period", stated[0].span, f"write {options}")
     return stated[0].text
 
@@ -68,4 +74,6 @@ def _ever_defined(book: Rulebook, kind: str | None = None) -> set[str]:
 def _must_be(names: Iterable[Name], known: Collection[str], noun: str) -> None:
     for name in names:
         if name.text not in known:
-            raise error(f"there is no {noun} `{name.text}`", name.span, did_you_mean(name.text, known))
+            raise error(
+                f"there is no {noun} `{name.text}`", name.span, did_you_mean(name.text, known)
+            )

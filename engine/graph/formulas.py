@@ -88,7 +88,9 @@ def _call(context: Context, call: syntax.Call, scope: Scope, expected: Type | No
     functions = {entry.name: entry for entry in context.definitions.text.of_kind("function")}
     if name not in functions:
         help = did_you_mean(name, [*BUILT_IN, *functions])
-        help = {"round": "write `(VALUE rounded to 0.01)`", "avg": "write `average`"}.get(name, help)
+        help = {"round": "write `(VALUE rounded to 0.01)`", "avg": "write `average`"}.get(
+            name, help
+        )
         raise error(f"`{name}` is not a function", call.function.span, help)
     return _apply(context, functions[name], call, scope)
 

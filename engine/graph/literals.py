@@ -20,7 +20,9 @@ def literal(schema: Schema, node: syntax.Node, expected: Type | None = None) -> 
     """`expected` settles what a bare word, a bare zero or a date alone stands for."""
     kind = expected.kind if expected else None
     match node:
-        case syntax.Amount(number=number, unit=None) if expected and kind == "number" and not number:
+        case syntax.Amount(number=number, unit=None) if (
+            expected and kind == "number" and not number
+        ):
             return Const(expected, number)
         case syntax.Amount(number=number, unit=text):
             unit = schema.units.parse(text, node.span) if text else PLAIN

@@ -11,7 +11,18 @@ from engine.graph import calendar
 from engine.graph.compiler import compile_text
 from engine.graph.references import at_keys
 from engine.graph.rules import SETTING_KINDS, Graph, Rule
-from engine.model.expressions import AsOf, Expr, Key, ProjectedRows, Ref, Rows, RuleRows, SplitRows, TableRows, UnionRows
+from engine.model.expressions import (
+    AsOf,
+    Expr,
+    Key,
+    ProjectedRows,
+    Ref,
+    Rows,
+    RuleRows,
+    SplitRows,
+    TableRows,
+    UnionRows,
+)
 from engine.model.periods import DAY, FIRST_DAY, LAST_DAY
 from engine.model.schema import Input, Schema, Table
 from engine.model.walk import Fingerprints, descendants
@@ -95,7 +106,9 @@ class Program:
             edges = [FIRST_DAY, *(each.first_day for each in self.eras[1:]), LAST_DAY + 1]
             spans = {each: (edges[i], edges[i + 1] - 1) for i, each in enumerate(self.eras)}
         rules = {each: each.graph.rules.get(name) for each in spans}
-        return [(each, rule.rows, *spans[each]) for each, rule in rules.items() if rule and rule.rows]
+        return [
+            (each, rule.rows, *spans[each]) for each, rule in rules.items() if rule and rule.rows
+        ]
 
     def row_tables(self, rows: Rows) -> set[str]:
         """The tables whose rows these are."""
@@ -127,7 +140,9 @@ class Program:
     def change_days(self, name: str) -> list[int]:
         """The days on which a rule, or something that it reads under the same text, changes."""
         pairs = zip(self.eras, self.eras[1:], strict=False)
-        return [new.first_day for old, new in pairs if self._text(name, old) != self._text(name, new)]
+        return [
+            new.first_day for old, new in pairs if self._text(name, old) != self._text(name, new)
+        ]
 
     def _text(self, name: str, era: Era) -> object:
         if (name, era) not in self._texts:
@@ -159,7 +174,12 @@ def compile_program(book: Rulebook, settings: Settings | None = None) -> Program
     settable |= {each.name.text for each in book.declared("assume")}
     problems, eras = Problems(), []
     for name in settings.set.keys() - settable:
-        homes = [v.name for v in book.versions.values() for c in v.changes if c.name == name and c.kind in SETTING_KINDS]
+        homes = [
+            v.name
+            for v in book.versions.values()
+            for c in v.changes
+            if c.name == name and c.kind in SETTING_KINDS
+        ]
         help = f"it is in version `{homes[0]}`" if homes else did_you_mean(name, settable)
         raise error(f"there is no parameter or reading `{name}` in force to set", help=help)
     for day, text in texts:
@@ -195,7 +215,9 @@ def _widened(old: Input, new: Input) -> Input:
     """An input that accepts whatever either version of it does."""
     if replace(old.type, choices=()) != replace(new.type, choices=()):
         message = f"input `{new.name}` changes from {old.type} to {new.type}"
-        raise error(message, help="give the new input a new name, so that old data keeps its meaning")
+        raise error(
+            message, help="give the new input a new name, so that old data keeps its meaning"
+        )
     choices = tuple(dict.fromkeys(old.type.choices + new.type.choices))
     lows, highs = (old.at_least, new.at_least), (old.at_most, new.at_most)
     return replace(

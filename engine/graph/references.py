@@ -79,7 +79,9 @@ def input_value(inputs: list[Input], scope: Scope, span: Span) -> Expr:
         return found[0].value
     tables = [scope.schema.tables[each.table] for each in inputs]
     finer = [
-        Finer(t.name, t.keys, TableRows(t.keys, t.name), _known(scope, span, t.keys), not t.required)
+        Finer(
+            t.name, t.keys, TableRows(t.keys, t.name), _known(scope, span, t.keys), not t.required
+        )
         for t in tables
     ]
     raise _finer(scope, span, inputs[0].name, [table.keys for table in tables], finer)

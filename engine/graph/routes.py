@@ -52,7 +52,9 @@ def _at_key(context: Context, node: syntax.Of, key: Expr, scope: Scope) -> Expr:
     name = named if node.step else key.type.key
     if not name:
         help = "after `of` comes a link, a key or a time"
-        raise error(f"`{node.route.span.text}` is not a key", node.route.span, help, label=this_is(key))
+        raise error(
+            f"`{node.route.span.text}` is not a key", node.route.span, help, label=this_is(key)
+        )
     focused = replace(scope.with_key(name, key), focus=name, forced=False)
     value = context.check(node.subject, focused)
     if any(part is key for part in descendants(value)):
@@ -83,11 +85,15 @@ def _stepped(context: Context, node: syntax.Of, scope: Scope) -> Expr:
     elif node.step in ("previous", "next"):
         found = calendar.shifted(context.check(name, scope), 1 if node.step == "next" else -1)
     elif not scope.moment or not key.type.period.fits_in(calendar.grain(scope.moment)):
-        raise error(f"there is no longer period here to take the {node.step} `{name.text}` of", name.span)
+        raise error(
+            f"there is no longer period here to take the {node.step} `{name.text}` of", name.span
+        )
     elif node.step == "first":
         found = calendar.period_of(scope.moment, key.type.period)
     else:
-        found = calendar.shifted(calendar.period_of(calendar.shifted(scope.moment, 1), key.type.period), -1)
+        found = calendar.shifted(
+            calendar.period_of(calendar.shifted(scope.moment, 1), key.type.period), -1
+        )
     return Worded(key.type, f"{node.step} {name.text}", (), found)
 
 

@@ -38,7 +38,9 @@ def rows_of(context: Context, meaning: Expr) -> Rows | None:
         required = [table for table in required if table.name in used]
     sources = [TableRows(table.keys, table.name) for table in required]
     found = sources if len(sources) == 1 else context.row_sources
-    return _union([_at_keys(context, rows, context.entry.span) for rows in found]) if found else None
+    return (
+        _union([_at_keys(context, rows, context.entry.span) for rows in found]) if found else None
+    )
 
 
 def _union(parts: list[Rows]) -> Rows:
@@ -61,5 +63,7 @@ def _at_keys(context: Context, rows: Rows, span: Span) -> Rows:
     for key in keys:
         if not (route := scope.route(key, span)):
             raise error(f"these rows have no `{key}`", span, label=f"per {', '.join(rows.keys)}")
-        values.append(calendar.on_its_day(scope.moment, route.value) if scope.moment else route.value)
+        values.append(
+            calendar.on_its_day(scope.moment, route.value) if scope.moment else route.value
+        )
     return ProjectedRows(keys, rows, variables(rows.keys, 1), tuple(values))

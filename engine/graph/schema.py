@@ -137,7 +137,9 @@ def _declare_keys(schema: Schema, book: Rulebook, text: Text) -> None:
     named += [
         kind
         for kind, name in linked.items()
-        if (kind in per or kind == name) and kind not in _NAMED_TYPES and not schema.units.find(kind)
+        if (kind in per or kind == name)
+        and kind not in _NAMED_TYPES
+        and not schema.units.find(kind)
     ]
     for name in [*named, *declared]:
         schema.keys.setdefault(name, KeySpec(name, Type("entity", key=name)))
@@ -174,7 +176,9 @@ def _declare_input(schema: Schema, entry: Entry) -> None:
         raise error("an input with a default is never absent", entry.span, "drop `optional`")
     at_least, at_most = bounds(schema, written, kind)
     if default is not None and not within(default, at_least, at_most):
-        raise error("this default is outside the input's bounds", written.attributes["default"].span)
+        raise error(
+            "this default is outside the input's bounds", written.attributes["default"].span
+        )
     table.inputs[entry.name] = Input(
         entry.name,
         table.name,

@@ -71,7 +71,13 @@ def check_share(context: Context, call: syntax.Call, scope: Scope) -> Expr:
 
     pooled, summed, handed, uniform, members = (
         context.check(node, scope)
-        for node in (pool, total, amount, peers("all have the same", pool), peers("count", same=keys))
+        for node in (
+            pool,
+            total,
+            amount,
+            peers("all have the same", pool),
+            peers("count", same=keys),
+        )
     )
     zero = Const(kind, Fraction(0))
 

@@ -13,7 +13,11 @@ from grammar.problems import did_you_mean, error
 
 
 def time_window(
-    context: Context, call: syntax.Call, theirs: Expr | None, ours: Expr | None, matches: list[Match]
+    context: Context,
+    call: syntax.Call,
+    theirs: Expr | None,
+    ours: Expr | None,
+    matches: list[Match],
 ) -> Window | None:
     """For `so far in day`, also adds to `matches` that the day is the same."""
     phrase = call.modifiers.get("so far") or call.modifiers.get("in the last")
@@ -35,7 +39,8 @@ def time_window(
     count, name = phrase.values
     assert isinstance(count, syntax.Amount)
     if _period(context, name) != own:
-        help = f"count in `{own.name}s`, or put the total in a rule per {name.span.text.removesuffix('s')}"
+        counted = name.span.text.removesuffix("s")
+        help = f"count in `{own.name}s`, or put the total in a rule per {counted}"
         raise error(f"a rule per `{own.name}` looks back in whole {own.name}s", name.span, help)
     if count.number < 1 or count.number.denominator > 1 or count.number > 10**6:
         raise error("this must be a whole number of periods, from 1 to 1000000", count.span)
@@ -45,7 +50,9 @@ def time_window(
     return Window(inner, ours, reach=earlier * (own.seconds or own.months or 1))
 
 
-def ranking_window(context: Context, call: syntax.Call, inner: Scope, outer: Scope) -> Window | None:
+def ranking_window(
+    context: Context, call: syntax.Call, inner: Scope, outer: Scope
+) -> Window | None:
     phrase = call.modifiers.get("ahead by lowest") or call.modifiers.get("ahead by highest")
     if not phrase:
         return None

@@ -105,4 +105,6 @@ class Schema:
         """The schema with a column for a rule's given values, in a new table if need be."""
         old = self.tables.get(table, Table(table, keys))
         column = Input(rule, table, kind, optional=True)
-        return replace(self, tables=self.tables | {table: replace(old, inputs=old.inputs | {rule: column})})
+        return replace(
+            self, tables=self.tables | {table: replace(old, inputs=old.inputs | {rule: column})}
+        )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from engine.model.expressions import Aggregate, Expr
+from engine.model.expressions import Aggregate, Expr, Match, Window
 from engine.model.faults import Fault, FaultKind
 from engine.model.walk import captured_variables, free_variables
 from engine.plan.cells import Cell
@@ -16,7 +16,7 @@ from engine.plan.rows import lower_rows, span_of
 
 def lower_aggregate(lower: Lowerer, aggregate: Aggregate, place: Place) -> Cell:
     window = [aggregate.window] if aggregate.window else []
-    ties = [*aggregate.matches, *window]
+    ties: list[Match | Window] = [*aggregate.matches, *window]
     wanted = [lower.cell(tie.outer, place) for tie in ties]
     span = None
     for match, cell in zip(aggregate.matches, wanted, strict=False):
@@ -38,7 +38,10 @@ def _inner_place(
     Where each row's value depends on the outer keys too, the rows are repeated for every
     combination of those that is asked for.
     """
-    relations, outer = lower.relations, {v: place.keys[v] for v in sorted(captured_variables(aggregate))}
+    relations, outer = (
+        lower.relations,
+        {v: place.keys[v] for v in sorted(captured_variables(aggregate))},
+    )
     own = Place.of(rows, place.era, aggregate.variables)
     varying = {name: key for name, key in outer.items() if not key.constant}
     if not varying or rows.empty:
@@ -49,7 +52,9 @@ def _inner_place(
         if match.key and free_variables(match.inner) <= {*aggregate.variables}
     ]
     asked = relations.project(place.rows, [*varying.values(), *(ours.count for _, ours in pairs)])
-    offered = relations.project(rows, [*rows.columns, *(theirs.count for theirs, _ in pairs)], distinct=False)
+    offered = relations.project(
+        rows, [*rows.columns, *(theirs.count for theirs, _ in pairs)], distinct=False
+    )
     on = [(len(varying) + index, len(rows.columns) + index) for index in range(len(pairs))]
     joined = relations.join(asked, offered, on)
     keys = dict(zip(varying, joined.columns, strict=False))
@@ -99,7 +104,9 @@ class _Groups:
         excluded = s.any(*absent, s.all(s.is_null(where.fault), s.negation(where.count)))
         fault = s.case([(excluded, s.null)], s.coalesce(*faults))
         theirs_direct, ours_direct = ([pair[side] for pair in direct] for side in (0, 1))
-        return self.lower.relations.measure(self.inner.rows, theirs_direct, "min", fault, ours_direct)
+        return self.lower.relations.measure(
+            self.inner.rows, theirs_direct, "min", fault, ours_direct
+        )
 
     def _measure(self, function: str, operand: Scalar) -> Scalar:
         relations, rows = self.lower.relations, self.inner.rows
@@ -121,10 +128,18 @@ class _Groups:
     def combined(self) -> Cell:
         s, cells, function = self.lower.s, self.lower.cells, self.aggregate.function
         where = self._cell(self.aggregate.where, True)
-        operand, weight = self._cell(self.aggregate.operand, 1), self._cell(self.aggregate.weight, 1)
+        operand, weight = (
+            self._cell(self.aggregate.operand, 1),
+            self._cell(self.aggregate.weight, 1),
+        )
         if function in ("sum", "average"):
-            operand, weight = self._summable(cells.multiply(operand, weight)), self._summable(weight)
-        row_fault = s.coalesce(where.fault, s.only_if(where.count, s.coalesce(operand.fault, weight.fault)))
+            operand, weight = (
+                self._summable(cells.multiply(operand, weight)),
+                self._summable(weight),
+            )
+        row_fault = s.coalesce(
+            where.fault, s.only_if(where.count, s.coalesce(operand.fault, weight.fault))
+        )
         fault = self._measure("min", row_fault)
 
         def measure(name: str, scalar: Scalar) -> Scalar:
@@ -144,7 +159,9 @@ class _Groups:
             case "all":
                 return cells.plain(s.negation(some(s.negation(operand.count))), fault)
             case "same" if operand.count.storage == "boolean":
-                return cells.plain(s.negation(s.all(some(operand.count), some(s.negation(operand.count)))), fault)
+                return cells.plain(
+                    s.negation(s.all(some(operand.count), some(s.negation(operand.count)))), fault
+                )
             case "same":
                 ends = [measure(name, operand.count) for name in ("min", "max")]
                 return cells.plain(s.any(s.is_null(ends[0]), s.compare("=", *ends)), fault)

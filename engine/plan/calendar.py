@@ -6,6 +6,8 @@ plan. No database's own time zone rules are involved.
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from engine.model.periods import (
     CALENDAR_RANGES,
     SECONDS_PER_DAY,
@@ -45,6 +47,6 @@ def calendar_operation(s: Scalars, calendar: Calendar, name: str, operands: list
 
 def _from_wall_clock(s: Scalars, calendar: Calendar, wall: Scalar) -> Scalar:
     offsets = calendar.offsets(wall.low - SECONDS_PER_DAY, wall.high + SECONDS_PER_DAY)
-    changes = zip(offsets, offsets[1:], strict=False)
+    changes = pairwise(offsets)
     table = [offsets[0], *((time + max(old, new), new) for (_, old), (time, new) in changes)]
     return s.subtract(wall, s.steps(wall, table))

@@ -38,7 +38,11 @@ class Cells:
         return self.make(count, faults, ONE)
 
     def make(
-        self, count: Scalar, faults: Sequence[Scalar], quantum: Fraction, divisor: Scalar | None = None
+        self,
+        count: Scalar,
+        faults: Sequence[Scalar],
+        quantum: Fraction,
+        divisor: Scalar | None = None,
     ) -> Cell:
         """Also takes up, as a fault, any overflow since the last cell was made."""
         s = self.s
@@ -79,7 +83,9 @@ class Cells:
     def aligned(self, cells: Sequence[Cell], quantum: Fraction | int = 0) -> list[Cell]:
         """The same numbers, counted in one quantum that also divides the one given."""
         quanta = [quantum, *(cell.quantum for cell in cells)]
-        common = Fraction(math.gcd(*(q.numerator for q in quanta)), math.lcm(*(q.denominator for q in quanta)))
+        common = Fraction(
+            math.gcd(*(q.numerator for q in quanta)), math.lcm(*(q.denominator for q in quanta))
+        )
         return [self._counted_in(cell, common or ONE) for cell in cells]
 
     def _counted_in(self, cell: Cell, quantum: Fraction) -> Cell:
@@ -94,13 +100,18 @@ class Cells:
             return cell
         return self._counted_in(self.rounded(cell, ONE, "down"), ONE)
 
-    def _over_one_divisor(self, left: Cell, right: Cell) -> tuple[Scalar, Scalar, list[Scalar], Fraction]:
+    def _over_one_divisor(
+        self, left: Cell, right: Cell
+    ) -> tuple[Scalar, Scalar, list[Scalar], Fraction]:
         faults = [left.fault, right.fault]
         left, right = self.aligned([left, right])
         faults += [left.fault, right.fault]
         if left.divisor is right.divisor:
             return left.count, right.count, faults, left.quantum
-        counts = self.s.multiply(left.count, right.divisor), self.s.multiply(right.count, left.divisor)
+        counts = (
+            self.s.multiply(left.count, right.divisor),
+            self.s.multiply(right.count, left.divisor),
+        )
         return *counts, faults, left.quantum
 
     def combine(self, operator: str, left: Cell, right: Cell) -> Cell:
@@ -112,7 +123,12 @@ class Cells:
         else:
             count = s.add(a, b) if operator == "+" else s.subtract(a, b)
         same = left.divisor is right.divisor
-        return self.make(count, faults, quantum, left.divisor if same else s.multiply(left.divisor, right.divisor))
+        return self.make(
+            count,
+            faults,
+            quantum,
+            left.divisor if same else s.multiply(left.divisor, right.divisor),
+        )
 
     def compare(self, operator: str, left: Cell, right: Cell) -> Cell:
         a, b, faults, _ = self._over_one_divisor(left, right)
@@ -125,11 +141,18 @@ class Cells:
 
     def divide(self, top: Cell, bottom: Cell) -> Cell:
         s = self.s
-        by_zero = self.fault_if(s.compare("=", bottom.count, s.zero), Fault(FaultKind.DIVISION_BY_ZERO))
+        by_zero = self.fault_if(
+            s.compare("=", bottom.count, s.zero), Fault(FaultKind.DIVISION_BY_ZERO)
+        )
         count = s.multiply(top.count, bottom.divisor)
         count = s.case([(s.compare("<", bottom.count, s.zero), s.negate(count))], count)
         divisor = s.multiply(top.divisor, s.at_least_one(s.absolute(bottom.count)))
-        return self.make(count, [top.fault, bottom.fault, by_zero], top.quantum / (bottom.quantum or ONE), divisor)
+        return self.make(
+            count,
+            [top.fault, bottom.fault, by_zero],
+            top.quantum / (bottom.quantum or ONE),
+            divisor,
+        )
 
     def rounded(self, cell: Cell, step: Fraction, mode: str) -> Cell:
         s, ratio = self.s, cell.quantum / step
@@ -146,7 +169,9 @@ class Cells:
             count = s.divide(s.add(top, s.case([(negative, s.negate(half))], half)), bottom)
             if mode == "half even":
                 tie = s.compare("=", s.scale(s.absolute(s.remainder(top, bottom)), 2), bottom)
-                count = s.subtract(count, s.case([(tie, s.remainder(count, s.constant(2)))], s.zero))
+                count = s.subtract(
+                    count, s.case([(tie, s.remainder(count, s.constant(2)))], s.zero)
+                )
         return self.make(count, [cell.fault], step)
 
     def choose(self, branches: Sequence[tuple[Cell, Cell]], otherwise: Cell) -> Cell:

@@ -1,4 +1,4 @@
-"""Lowers expressions to cells. A rule is unfolded wherever it is used, at the keys it is asked at."""
+"""Lowers expressions to cells. A rule is unfolded wherever it is used, at the keys asked for."""
 
 from __future__ import annotations
 
@@ -35,7 +35,9 @@ class Lowering:
             self._done[identity] = self._lower(expr, place)
         return self._done[identity]
 
-    def key_cells(self, exprs: tuple[ex.Expr, ...], place: Place) -> tuple[list[Scalar], list[Scalar]]:
+    def key_cells(
+        self, exprs: tuple[ex.Expr, ...], place: Place
+    ) -> tuple[list[Scalar], list[Scalar]]:
         """Keys as plain integers or text, and their faults."""
         keys = [self.cells.whole(self.cell(expr, place)) for expr in exprs]
         return [key.count for key in keys], [key.fault for key in keys]
@@ -69,7 +71,9 @@ class Lowering:
             case ex.Present():
                 fault = self.cell(expr.operand, place).fault
                 excused = cells.code(expr.excused) if expr.excused else s.null
-                tolerated = s.any(cells.is_absent(fault), s.compare("=", s.coalesce(fault, s.zero), excused))
+                tolerated = s.any(
+                    cells.is_absent(fault), s.compare("=", s.coalesce(fault, s.zero), excused)
+                )
                 return cells.plain(s.is_null(fault), s.case([(tolerated, s.null)], fault))
             case ex.Aggregate():
                 return lower_aggregate(self, expr, place)
@@ -87,7 +91,9 @@ class Lowering:
             case "/":
                 return cells.divide(*operands)
             case "negative" | "abs":
-                return replace(first, count=(s.negate if name == "negative" else s.absolute)(first.count))
+                return replace(
+                    first, count=(s.negate if name == "negative" else s.absolute)(first.count)
+                )
             case "not":
                 return cells.plain(s.negation(first.count), *faults)
             case "in":
@@ -107,7 +113,9 @@ class Lowering:
         blank, given = self.s.true, self.cells.plain(self.s.null)
         if table := self.facts.givens.get(rule.id):
             order = self.facts.schema.tables[table].keys
-            blank, count, quantum = self.relations.lookup(table, rule.id, [inside.keys[k] for k in order])
+            blank, count, quantum = self.relations.lookup(
+                table, rule.id, [inside.keys[k] for k in order]
+            )
             given = self.cells.make(count, (), quantum)
         value = given if blank is self.s.false else self.cell(rule.meaning, inside)
         if not blank.constant:
@@ -128,7 +136,8 @@ class Lowering:
         return cells.after(faults, cells.choose([(cells.plain(blank), default)], found))
 
     def _cases(self, expr: ex.Cases, place: Place) -> Cell:
-        branches, s = [], self.s
+        branches: list[tuple[Cell, Cell]] = []
+        s = self.s
         for written, value in expr.cases:
             test = self.cell(written, place)
             if not test.fault.nullable:
@@ -167,7 +176,7 @@ class Lowering:
             inside = (s.all(s.compare("<", day, c), s.compare("<=", c, last[0])) for c in changes)
             fault = Fault(FaultKind.CHANGED_IN_PERIOD, expr.operand.name)
             faults.append(cells.fault_if(s.any(*inside), fault))
-        branches = []
+        branches: list[tuple[Cell, Cell]] = []
         for era in reversed(self.program.eras):
             begun = s.compare(">=", day, s.constant(era.first_day))
             if begun is not s.false:
@@ -175,4 +184,6 @@ class Lowering:
                 if begun is s.true:
                     return cells.after(faults, cells.choose(branches, value))
                 branches.append((cells.plain(begun), value))
-        return cells.after(faults, cells.choose(branches, cells.failed(Fault(FaultKind.NOT_IN_FORCE))))
+        return cells.after(
+            faults, cells.choose(branches, cells.failed(Fault(FaultKind.NOT_IN_FORCE)))
+        )

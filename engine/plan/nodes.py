@@ -92,7 +92,7 @@ class Join(Relation):
 
 @dataclass(frozen=True)
 class Frame:
-    """Makes a measure run along its last key: over lower values, and the row's own unless strict."""
+    """Makes a measure run along its last key: over lower values, and its own unless strict."""
 
     strict: bool
     reach: int | None

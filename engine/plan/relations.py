@@ -77,7 +77,9 @@ class Relations:
         if not (scan := self._scan(table)):
             return self.points([], len(keys))
         columns = self.facts.tables[table].columns
-        return RowSet(scan, tuple(self._stored("column", (), scan, key, columns[key], False) for key in keys))
+        return RowSet(
+            scan, tuple(self._stored("column", (), scan, key, columns[key], False) for key in keys)
+        )
 
     def _scan(self, table: str) -> Scan | None:
         facts = self.facts.tables.get(table)
@@ -86,13 +88,30 @@ class Relations:
         return self.s.shared(Scan(facts.rows, table, self.facts.schema.tables[table].keys))
 
     def _stored(
-        self, name: str, keys: Sequence[Scalar], scan: Scan, column: str, facts: ColumnFacts, may_miss: bool
+        self,
+        name: str,
+        keys: Sequence[Scalar],
+        scan: Scan,
+        column: str,
+        facts: ColumnFacts,
+        may_miss: bool,
     ) -> Scalar:
         nullable = may_miss or facts.blanks
-        scalar = Scalar(name, tuple(keys), (scan, column), facts.storage, facts.low, facts.high, nullable, facts.listed)
+        scalar = Scalar(
+            name,
+            tuple(keys),
+            (scan, column),
+            facts.storage,
+            facts.low,
+            facts.high,
+            nullable,
+            facts.listed,
+        )
         return self.s.shared(scalar)
 
-    def lookup(self, table: str, column: str, keys: Sequence[Scalar]) -> tuple[Scalar, Scalar, Fraction]:
+    def lookup(
+        self, table: str, column: str, keys: Sequence[Scalar]
+    ) -> tuple[Scalar, Scalar, Fraction]:
         """Whether a cell is blank or has no row; its count; and the quantum that it counts."""
         s, scan = self.s, self._scan(table)
         facts = self.facts.tables[table].columns.get(column) if scan else None
@@ -105,13 +124,21 @@ class Relations:
             is_list = len(keys) == 1 and schema.keys[scan.keys[0]].listed_in == table
             sure = not keys or (is_list and keys[0].listed and not keys[0].nullable)
             cell = self._stored("fetch", keys, scan, column, facts, not sure)
-        return s.is_null(cell), s.divide(cell, s.constant(facts.factor)), facts.quantum * facts.factor
+        return (
+            s.is_null(cell),
+            s.divide(cell, s.constant(facts.factor)),
+            facts.quantum * facts.factor,
+        )
 
     def has_row(self, table: str, keys: Sequence[Scalar]) -> Scalar:
         return self.s.negation(self.lookup(table, ROW_NUMBER, keys)[0])
 
     def project(
-        self, rows: RowSet, columns: Sequence[Scalar], keep: Scalar | None = None, distinct: bool = True
+        self,
+        rows: RowSet,
+        columns: Sequence[Scalar],
+        keep: Scalar | None = None,
+        distinct: bool = True,
     ) -> RowSet:
         """Leaves out the rows that fail `keep` or have a null."""
         kept = self.s.only_if(keep or self.s.true, self.s.one)
@@ -153,13 +180,17 @@ class Relations:
         at: Sequence[Scalar],
         frame: Frame | None = None,
     ) -> Scalar:
-        """A measure over `rows` grouped by `keys`, read where those equal `at`. Null if no row is."""
+        """A measure over `rows` grouped by `keys`, read where those equal `at`, or else null."""
         s = self.s
         if rows.empty or any(scalar.null for scalar in (operand, *keys, *at)):
             return s.null
         measure = s.shared(Measure(rows.relation, tuple(keys), function, operand, frame))
         models = [operand]
         if function == "sum":
-            ends = (end * count for end in (operand.low, operand.high) for count in (1, rows.relation.most))
+            ends = (
+                end * count
+                for end in (operand.low, operand.high)
+                for count in (1, rows.relation.most)
+            )
             models = [s.constant(max(-s.limit, min(s.limit, end))) for end in ends]
         return s.like("fetch", at, (measure, None), models, True)

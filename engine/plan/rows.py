@@ -16,7 +16,9 @@ from engine.plan.relations import RowSet
 Listed = tuple[RowSet, Scalar]
 
 
-def lower_rows(lower: Lowerer, rows: ex.Rows, era: Era, span: tuple[int, int] | None = None) -> Listed:
+def lower_rows(
+    lower: Lowerer, rows: ex.Rows, era: Era, span: tuple[int, int] | None = None
+) -> Listed:
     """`span` is the time over which `every` period runs, if not that of the data."""
     match rows:
         case ex.TableRows():
@@ -66,14 +68,20 @@ def _of_rule(lower: Lowerer, rows: ex.RuleRows, era: Era) -> Listed:
         keep = s.true
         if period and not found.empty:
             day = _period(lower, found, era, rows.keys.index(period.name), period, DAY)
-            keep = s.all(s.compare(">=", day, s.constant(first)), s.compare("<=", day, s.constant(last)))
-        kept = found if keep is s.true else lower.relations.project(found, found.columns, keep, False)
+            keep = s.all(
+                s.compare(">=", day, s.constant(first)), s.compare("<=", day, s.constant(last))
+            )
+        kept = (
+            found if keep is s.true else lower.relations.project(found, found.columns, keep, False)
+        )
         parts.append((kept, fault))
     if given:
         table = lower.relations.scan(given)
         keys = dict(zip(facts.schema.tables[given].keys, table.columns, strict=True))
         filled = s.negation(lower.relations.lookup(given, rows.name, table.columns)[0])
-        parts.append((lower.relations.project(table, [keys[k] for k in rows.keys], filled, False), s.null))
+        parts.append(
+            (lower.relations.project(table, [keys[k] for k in rows.keys], filled, False), s.null)
+        )
     return _union(lower, parts, rows)
 
 
@@ -90,7 +98,9 @@ def _every(lower: Lowerer, key: str, era: Era, span: tuple[int, int]) -> Listed:
     for table in lower.facts.tables:
         scan = relations.scan(table)
         for column in schema.columns_naming(table, key):
-            parts.append(relations.project(scan, [relations.lookup(table, column, scan.columns)[1]]))
+            parts.append(
+                relations.project(scan, [relations.lookup(table, column, scan.columns)[1]])
+            )
     return relations.union(parts, 1), lower.s.null
 
 
@@ -118,6 +128,8 @@ def _split(lower: Lowerer, rows: ex.SplitRows, era: Era) -> Listed:
     return relations.project(joined, columns, distinct=False), fault
 
 
-def _period(lower: Lowerer, rows: RowSet, era: Era, column: int, own: Period, wanted: Period) -> Scalar:
+def _period(
+    lower: Lowerer, rows: RowSet, era: Era, column: int, own: Period, wanted: Period
+) -> Scalar:
     key = calendar.period_of(ex.Key(period_type(own), own.name), wanted)
     return lower.key_cells((key,), Place(rows, era, {own.name: rows.columns[column]}))[0][0]

@@ -32,7 +32,7 @@ class Scalars:
 
     def shared(self, node: T) -> T:
         """The one node that is equal to this."""
-        shape = (type(node), *(getattr(node, field.name) for field in fields(node)))  # type: ignore[arg-type]
+        shape: Any = (type(node), *(getattr(node, field.name) for field in fields(node)))  # type: ignore[arg-type]
         found: T = self._built.setdefault(shape, node)
         return found
 
@@ -43,7 +43,12 @@ class Scalars:
         return self.shared(Scalar("constant", (), value, "integer", value, value))
 
     def like(
-        self, name: str, operands: Sequence[Scalar], detail: Hashable, models: Sequence[Scalar], nullable: bool
+        self,
+        name: str,
+        operands: Sequence[Scalar],
+        detail: Hashable,
+        models: Sequence[Scalar],
+        nullable: bool,
     ) -> Scalar:
         """A scalar that takes one of the values of `models`."""
         real = [model for model in models if not model.null]
@@ -53,15 +58,21 @@ class Scalars:
             return real[0]
         low, high = min(m.low for m in real), max(m.high for m in real)
         listed = all(model.listed for model in real)
-        return self.shared(Scalar(name, tuple(operands), detail, real[0].storage, low, high, nullable, listed))
+        return self.shared(
+            Scalar(name, tuple(operands), detail, real[0].storage, low, high, nullable, listed)
+        )
 
-    def _integer(self, name: str, operands: Sequence[Scalar], *ends: int, detail: Hashable = None) -> Scalar:
+    def _integer(
+        self, name: str, operands: Sequence[Scalar], *ends: int, detail: Hashable = None
+    ) -> Scalar:
         if any(operand.null for operand in operands):
             return self.null
         if min(ends) == max(ends):
             return self.constant(ends[0])
         nullable = name.startswith("checked") or any(operand.nullable for operand in operands)
-        return self.shared(Scalar(name, tuple(operands), detail, "integer", min(ends), max(ends), nullable))
+        return self.shared(
+            Scalar(name, tuple(operands), detail, "integer", min(ends), max(ends), nullable)
+        )
 
     def _boolean(self, name: str, operands: Sequence[Scalar]) -> Scalar:
         nullable = name != "is null" and any(operand.nullable for operand in operands)
@@ -82,12 +93,16 @@ class Scalars:
     def add(self, left: Scalar, right: Scalar) -> Scalar:
         if self.zero in (left, right):
             return right if left is self.zero else left
-        return self.bounded(self._integer("+", (left, right), left.low + right.low, left.high + right.high))
+        return self.bounded(
+            self._integer("+", (left, right), left.low + right.low, left.high + right.high)
+        )
 
     def subtract(self, left: Scalar, right: Scalar) -> Scalar:
         if right is self.zero:
             return left
-        return self.bounded(self._integer("-", (left, right), left.low - right.high, left.high - right.low))
+        return self.bounded(
+            self._integer("-", (left, right), left.low - right.high, left.high - right.low)
+        )
 
     def negate(self, value: Scalar) -> Scalar:
         return self._integer("negative", (value,), -value.low, -value.high)
@@ -121,7 +136,11 @@ class Scalars:
         """Toward zero, by a divisor above zero."""
         if bottom.null or bottom is self.one:
             return self.null if bottom.null else top
-        ends = [abs(a) // b * (1 if a > 0 else -1) for a in (top.low, top.high) for b in (bottom.low, bottom.high)]
+        ends = [
+            abs(a) // b * (1 if a > 0 else -1)
+            for a in (top.low, top.high)
+            for b in (bottom.low, bottom.high)
+        ]
         return self._integer("div", (top, bottom), *ends)
 
     def remainder(self, top: Scalar, bottom: Scalar) -> Scalar:
@@ -134,7 +153,9 @@ class Scalars:
     def floor_divide(self, top: Scalar, bottom: Scalar) -> Scalar:
         if bottom is self.one or top.low >= 0:
             return self.divide(top, bottom)
-        nudge = self.case([(self.compare("<", top, self.zero), self.subtract(bottom, self.one))], self.zero)
+        nudge = self.case(
+            [(self.compare("<", top, self.zero), self.subtract(bottom, self.one))], self.zero
+        )
         return self.divide(self.subtract(top, nudge), bottom)
 
     def extreme(self, name: str, left: Scalar, right: Scalar) -> Scalar:
@@ -203,7 +224,11 @@ class Scalars:
                 break
         if len(kept) < 2:
             return kept[0] if kept else self.null
-        if kept[0].storage == "integer" and len({e for v in kept for e in (v.low, v.high)}) == 1 and not kept[-1].nullable:
+        if (
+            kept[0].storage == "integer"
+            and len({e for v in kept for e in (v.low, v.high)}) == 1
+            and not kept[-1].nullable
+        ):
             return self.constant(kept[0].low)
         return self.like("coalesce", kept, None, kept, kept[-1].nullable)
 
@@ -232,4 +257,6 @@ class Scalars:
             return self.constant(table[0][1])
         middle = len(table) // 2
         below = self.compare("<", value, self.constant(table[middle][0]))
-        return self.case([(below, self.steps(value, table[:middle]))], self.steps(value, table[middle:]))
+        return self.case(
+            [(below, self.steps(value, table[:middle]))], self.steps(value, table[middle:])
+        )

@@ -1,1 +1,1 @@
-"""Whole jobs: settling data, running examples, writing results."""
+"""Runs a job: chooses the results, plans them, executes the plan and reports its faults."""

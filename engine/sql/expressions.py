@@ -67,7 +67,11 @@ class Renderer:
     def _number(self, number: int, wide: bool, typed: bool = False) -> exp.Expr:
         if abs(number) > BIGINT_LIMIT:
             return self._cast(exp.Literal.string(str(number)), True)
-        return self._cast(exp.Literal.number(number), wide) if typed or wide else exp.Literal.number(number)
+        return (
+            self._cast(exp.Literal.number(number), wide)
+            if typed or wide
+            else exp.Literal.number(number)
+        )
 
     def _cast(self, built: exp.Expr, wide: bool) -> exp.Expr:
         return exp.Cast(this=built, to=self.dialect.integer_type(wide))
@@ -79,7 +83,9 @@ class Renderer:
 
         *most, last = scalar.operands
         if scalar.operator == "coalesce":
-            return exp.Coalesce(this=result(most[0]), expressions=[*map(result, most[1:]), result(last)])
+            return exp.Coalesce(
+                this=result(most[0]), expressions=[*map(result, most[1:]), result(last)]
+            )
         pairs = zip(most[::2], most[1::2], strict=True)
         ifs = [exp.If(this=self.value(test), true=result(value)) for test, value in pairs]
         return exp.Case(ifs=ifs, default=None if last.null else result(last))
@@ -112,15 +118,23 @@ class Renderer:
         limit = self.dialect.limit
 
         def size(pick: type[exp.Expr]) -> exp.Expr:
-            return pick(this=exp.Abs(this=left.copy()), expressions=[exp.Abs(this=right.copy())], ignore_nulls=True)
+            return pick(
+                this=exp.Abs(this=left.copy()),
+                expressions=[exp.Abs(this=right.copy())],
+                ignore_nulls=True,
+            )
 
         small = exp.LTE(this=size(exp.Greatest), expression=self._number(math.isqrt(limit), True))
         room = self.dialect.divide(self._number(limit, True), size(exp.Greatest), True)
         fits = exp.LTE(this=size(exp.Least), expression=room)
         product = exp.Mul(this=left, expression=right)
-        return exp.Case(ifs=[exp.If(this=small, true=product), exp.If(this=fits, true=product.copy())])
+        return exp.Case(
+            ifs=[exp.If(this=small, true=product), exp.If(this=fits, true=product.copy())]
+        )
 
 
 def _bracketed(built: exp.Expr) -> exp.Expr:
-    loose = isinstance(built, exp.Binary | exp.Unary | exp.Between) and not isinstance(built, exp.Paren)
+    loose = isinstance(built, exp.Binary | exp.Unary | exp.Between) and not isinstance(
+        built, exp.Paren
+    )
     return exp.Paren(this=built) if loose else built

@@ -119,7 +119,9 @@ class Layers:
             return column(self.columns[scalar], "r") if scalar in self.columns else None
 
         renderer = Renderer(self.catalog.dialect, existing)
-        aliases: dict[tuple[str, tuple[str, ...], tuple[Scalar, ...]], str] = defaultdict(lambda: f"t{len(aliases)}")
+        aliases: dict[tuple[str, tuple[str, ...], tuple[Scalar, ...]], str] = defaultdict(
+            lambda: f"t{len(aliases)}"
+        )
         expressions: list[exp.Expr] = []
         for scalar in live:
             if self._layer[scalar] < layer:
@@ -139,7 +141,10 @@ class Layers:
         select.from_(table(source, "r"), copy=False)
         for (name, keys, values), alias in aliases.items():
             pairs = zip(keys, values, strict=True)
-            equal = [exp.EQ(this=column(k, alias), expression=exp.paren(renderer.value(v), False)) for k, v in pairs]
+            equal = [
+                exp.EQ(this=column(k, alias), expression=exp.paren(renderer.value(v), False))
+                for k, v in pairs
+            ]
             on = exp.and_(*equal, copy=False) if equal else exp.true()
             select.append("joins", exp.Join(this=table(name, alias), side="LEFT", on=on))
         return select

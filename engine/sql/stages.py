@@ -32,7 +32,9 @@ class Stage:
         return {each.name for each in self.query.find_all(exp.Table)}
 
 
-def stages(outputs: Sequence[Output], dialect: Dialect, labels: Mapping[Scalar, str]) -> list[Stage]:
+def stages(
+    outputs: Sequence[Output], dialect: Dialect, labels: Mapping[Scalar, str]
+) -> list[Stage]:
     return _Scheduler(dialect, labels).schedule(outputs)
 
 
@@ -48,7 +50,8 @@ class _Scheduler:
 
     def schedule(self, outputs: Sequence[Output]) -> list[Stage]:
         for output in outputs:
-            for part in (output.source, *output.columns.values(), *filter(None, [output.keep])):
+            self._level(output.source)
+            for part in (*output.columns.values(), *filter(None, [output.keep])):
                 self._level(part)
         batches: dict[object, list[Relation | Measure]] = defaultdict(list)
         for node, level in sorted(self._levels.items(), key=lambda item: item[1]):
@@ -56,24 +59,35 @@ class _Scheduler:
                 batches[node.source, node.keys, node.frame, level].append(node)
             elif isinstance(node, Relation) and not isinstance(node, nodes.Scan):
                 batches[node].append(node)
-        made = []
+        made: list[Stage] = []
         for batch in batches.values():
             measures = [node for node in batch if isinstance(node, Measure)]
             name = f"{'totals' if measures else 'rows'}_{len(made)}"
             self._tables |= dict.fromkeys(batch, name)
             self._columns |= {each: f"{each.function}_{i}" for i, each in enumerate(measures)}
             first = batch[0]
-            made.append(Stage(name, self._rows(first) if isinstance(first, Relation) else self._totals(measures)))
+            made.append(
+                Stage(
+                    name,
+                    self._rows(first) if isinstance(first, Relation) else self._totals(measures),
+                )
+            )
         return made + [Stage(output.name, self._output(output), kept=True) for output in outputs]
 
     def table(self, relation: Relation) -> str:
-        return stored_name(relation.table) if isinstance(relation, nodes.Scan) else self._tables[relation]
+        return (
+            stored_name(relation.table)
+            if isinstance(relation, nodes.Scan)
+            else self._tables[relation]
+        )
 
     def stored(self, source: Relation | Measure, column: str | int | None) -> Stored:
         if isinstance(source, Measure):
             return Stored(self._tables[source], _numbered(len(source.keys)), self._columns[source])
         if isinstance(source, nodes.Scan):
-            return Stored(self.table(source), tuple(map(sql_safe, source.keys)), sql_safe(str(column)))
+            return Stored(
+                self.table(source), tuple(map(sql_safe, source.keys)), sql_safe(str(column))
+            )
         return Stored(self.table(source), (), f"key{column}")
 
     def _level(self, node: Scalar | Relation | Measure) -> int:
@@ -92,19 +106,29 @@ class _Scheduler:
                     needs = node.parts
                 case nodes.Join():
                     needs = (node.left, node.right)
-            self._levels[node] = max(map(self._level, needs), default=0) + (not isinstance(node, Scalar))
+            self._levels[node] = max(map(self._level, needs), default=0) + (
+                not isinstance(node, Scalar)
+            )
         return self._levels[node]
 
     def _output(self, output: Output) -> exp.Query:
-        layers = Layers(self, output.source, [*output.columns.values(), *filter(None, [output.keep])])
-        select = layers.select(*(named(column(layers.columns[s]), name) for name, s in output.columns.items()))
-        return select.where(column(layers.columns[output.keep]), copy=False) if output.keep else select
+        layers = Layers(
+            self, output.source, [*output.columns.values(), *filter(None, [output.keep])]
+        )
+        select = layers.select(
+            *(named(column(layers.columns[s]), name) for name, s in output.columns.items())
+        )
+        return (
+            select.where(column(layers.columns[output.keep]), copy=False) if output.keep else select
+        )
 
     def _totals(self, measures: list[Measure]) -> exp.Query:
         first = measures[0]
         layers = Layers(self, first.source, [*first.keys, *(each.operand for each in measures)])
         keys = [layers.columns[key] for key in first.keys]
-        expressions = [named(column(key), name) for key, name in zip(keys, _numbered(len(keys)), strict=True)]
+        expressions = [
+            named(column(key), name) for key, name in zip(keys, _numbered(len(keys)), strict=True)
+        ]
         for measure in measures:
             operand: exp.Expr = column(layers.columns[measure.operand])
             is_sum = measure.function == "sum"
@@ -116,7 +140,9 @@ class _Scheduler:
             built = exp.Cast(this=built, to=self.dialect.integer_type(wide)) if is_sum else built
             expressions.append(named(built, self._columns[measure]))
         select = layers.select(*expressions)
-        return select if first.frame or not keys else select.group_by(*map(column, keys), copy=False)
+        return (
+            select if first.frame or not keys else select.group_by(*map(column, keys), copy=False)
+        )
 
     def _rows(self, relation: Relation) -> exp.Query:
         match relation:
@@ -124,31 +150,52 @@ class _Scheduler:
                 layers = Layers(self, relation.source, relation.columns)
                 held = [layers.columns[scalar] for scalar in relation.columns]
                 select = layers.select(*map(named, map(column, held), _numbered(len(held))))
-                for name in dict.fromkeys(layers.columns[s] for s in relation.columns if s.nullable):
+                for name in dict.fromkeys(
+                    layers.columns[s] for s in relation.columns if s.nullable
+                ):
                     select.where(column(name).is_(exp.Null()).not_(), copy=False)
                 return select.distinct(copy=False) if relation.distinct else select
             case nodes.Union():
                 keys = _numbered(relation.width)
-                parts: list[exp.Query] = [exp.select(*map(column, keys)).from_(table(self.table(p))) for p in relation.parts]
+                parts: list[exp.Query] = [
+                    exp.select(*map(column, keys)).from_(table(self.table(p)))
+                    for p in relation.parts
+                ]
                 return reduce(lambda left, right: exp.union(left, right, copy=False), parts)
             case nodes.Join():
                 return self._join(relation)
             case nodes.Series():
-                count = exp.Table(this=exp.Anonymous(this="range", expressions=[exp.Literal.number(relation.most)]), alias=exp.TableAlias(this="counted", columns=["n"]))
-                value = exp.column("n") * relation.step + exp.paren(exp.Literal.number(relation.start))
+                count = exp.Table(
+                    this=exp.Anonymous(
+                        this="range", expressions=[exp.Literal.number(relation.most)]
+                    ),
+                    alias=exp.TableAlias(this="counted", columns=["n"]),
+                )
+                value = exp.column("n") * relation.step + exp.paren(
+                    exp.Literal.number(relation.start)
+                )
                 return exp.select(named(value, "key0")).from_(count)
         assert isinstance(relation, nodes.Points)
-        rows = [tuple(map(self._literals.value, row)) or (exp.Literal.number(1),) for row in relation.rows]
-        values = exp.values(rows or [(exp.Literal.number(1),)], "points", _numbered(len(rows[0]) if rows else 1))
+        rows = [
+            tuple(map(self._literals.value, row)) or (exp.Literal.number(1),)
+            for row in relation.rows
+        ]
+        values = exp.values(
+            rows or [(exp.Literal.number(1),)], "points", _numbered(len(rows[0]) if rows else 1)
+        )
         return exp.select("*").from_(values).where(exp.convert(bool(rows)))
 
     def _join(self, join: nodes.Join) -> exp.Query:
         sides = zip("ab", join.widths, strict=True)
         columns = [column(name, side) for side, width in sides for name in _numbered(width)]
-        equal = [column(f"key{ours}", "a").eq(column(f"key{theirs}", "b")) for ours, theirs in join.on]
+        equal = [
+            column(f"key{ours}", "a").eq(column(f"key{theirs}", "b")) for ours, theirs in join.on
+        ]
         select = exp.select(*map(named, columns, _numbered(len(columns))))
         on = exp.and_(*equal) if equal else exp.true()
-        return select.from_(table(self.table(join.left), "a")).join(table(self.table(join.right), "b"), on=on)
+        return select.from_(table(self.table(join.left), "a")).join(
+            table(self.table(join.right), "b"), on=on
+        )
 
 
 def _numbered(count: int) -> tuple[str, ...]:

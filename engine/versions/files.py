@@ -48,7 +48,9 @@ def parse_all(
             raise error(f"`{use.text}` is not a bundled rulebook", use.span, help)
         if use.text not in used:
             used = (*used, use.text)
-            named = [Source(f"{use.text}/{s.name}", s.text) for s in read_sources(library[use.text])]
+            named = [
+                Source(f"{use.text}/{s.name}", s.text) for s in read_sources(library[use.text])
+            ]
             layers += parse_all(named, library, used)
     return [*layers, own]
 

@@ -96,7 +96,9 @@ def _apply(entries: dict[str, Entry], change: Entry) -> None:
     elif change.syntax.amends:
         old = _named((e for e in entries.values() if e.kind == change.kind), change)
         if old.version == change.version:
-            raise error(f"`{change.name}` already stands in this version, at {old.span}", change.span)
+            raise error(
+                f"`{change.name}` already stands in this version, at {old.span}", change.span
+            )
         entries[old.id] = replace(change, section=change.section or old.section, table=old.table)
     elif change.kind == "input" and not change.table:
         help = f"put it under a `table`, or write `input {change.name} in TABLE`"

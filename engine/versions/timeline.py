@@ -87,7 +87,7 @@ def _refuse_overlap(earlier: Version, later: Version) -> None:
     for change in later.changes:
         if change.name in touched:
             raise error(
-                f"`{earlier.name}` and `{later.name}` both change `{change.name}`, on the same dates",
+                f"`{earlier.name}` and `{later.name}` change `{change.name}` on the same dates",
                 change.span,
                 "say which comes last by making it amend the other",
             )

@@ -1,0 +1,90 @@
+"""The private DuckDB database in which one job keeps its tables."""
+
+from __future__ import annotations
+
+import json
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count
+from pathlib import Path
+from threading import RLock
+from typing import Any
+
+import duckdb
+
+from engine.data.facts import sql_safe
+
+_SETTINGS: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    # It unfolds shared columns, which takes exponential time on a long chain of rules.
+    "disabled_optimizers": "partial_aggregate_pushdown",
+}
+
+
+class Database:
+    """`folder` takes what does not fit in memory, and any scratch file. It goes with the object."""
+
+    def __init__(self) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="tariff-"))
+        spill = {"temp_directory": str(self.folder / "spill")}
+        self.connection = duckdb.connect(config=_SETTINGS | spill)
+        self.close = weakref.finalize(self, _close, self.connection, self.folder)
+        self._numbers = count(1)
+        self._lock = RLock()
+
+    def query(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
+        with self._lock:
+            return self.connection.execute(sql, parameters).fetchall()
+
+    def one(self, sql: str, *parameters: Any) -> tuple[Any, ...]:
+        return self.query(sql, *parameters)[0]
+
+    def fresh_name(self, stem: str) -> str:
+        return f"{stem}_{next(self._numbers)}"
+
+    def types_of(self, relation: str) -> dict[str, str]:
+        return {row[0]: row[1] for row in self.query(f"DESCRIBE SELECT * FROM {relation}")}
+
+    def create(self, name: str, types: Mapping[str, str], rows: Iterable[Sequence[Any]]) -> str:
+        """Makes a small table from Python values, and gives its name as SQL."""
+        texts = json.dumps([[None if cell is None else str(cell) for cell in row] for row in rows])
+        columns = (
+            f"cells[{i}]::{kind} AS {quoted(c)}" for i, (c, kind) in enumerate(types.items(), 1)
+        )
+        self.query(
+            f"CREATE OR REPLACE TABLE {quoted(name)} AS SELECT {', '.join(columns)} "
+            """FROM (SELECT unnest(from_json(?, '[["VARCHAR"]]')) AS cells)""",
+            texts,
+        )
+        return quoted(name)
+
+    def interrupt(self) -> None:
+        """Stops the statement that another thread is running."""
+        self.connection.interrupt()
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def stored_column(name: str) -> str:
+    return quoted(sql_safe(name))
+
+
+def literal(value: str | int | bool | Path) -> str:
+    if isinstance(value, int):
+        return str(value)
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+def file_literal(path: Path) -> str:
+    """A path to read, which DuckDB would otherwise take as a pattern."""
+    return literal("".join(f"[{c}]" if c in "*?[" else c for c in str(path.resolve())))
+
+
+def _close(connection: duckdb.DuckDBPyConnection, folder: Path) -> None:
+    connection.close()
+    shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,1 @@
+"""A rulebook's examples: the data that each gives, and whether its expectations hold."""
