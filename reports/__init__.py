@@ -1,0 +1,1 @@
+"""Words and pictures: summaries, explanations, redlines and statements."""

@@ -1,0 +1,46 @@
+"""Rules as code for electricity market tariffs. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from grammar.problems import Problem, TariffError
+    from tariff.api.examples import ExampleReport, test
+    from tariff.api.rulebooks import Rulebook, bundled, load
+    from tariff.api.runs import Run, run
+    from tariff.api.tables import Table
+
+__all__ = [
+    "ExampleReport",
+    "Problem",
+    "Rulebook",
+    "Run",
+    "Table",
+    "TariffError",
+    "bundled",
+    "load",
+    "run",
+    "test",
+]
+
+# Each is imported when first used, so that a command loads only the libraries that it needs.
+_HOMES = {
+    "grammar.problems": "Problem TariffError",
+    "tariff.api.examples": "ExampleReport test",
+    "tariff.api.rulebooks": "Rulebook bundled load",
+    "tariff.api.runs": "Run run",
+    "tariff.api.tables": "Table",
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'tariff' has no attribute {name!r}")

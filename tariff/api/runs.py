@@ -1,0 +1,110 @@
+"""Applies a rulebook to data."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Unpack
+
+from engine.run.files import FINDING_COLUMNS, write_csv, write_findings, write_parquet
+from engine.run.selection import Selection, select
+from engine.run.settle import Settlement, settle
+from grammar.problems import error, listing
+from reports.summary import summarise, summary_text
+from tariff.api.data import DataLike, OpenData, open_data
+from tariff.api.engines import backend_named
+from tariff.api.rulebooks import Options, Rulebook, RulebookLike, load
+from tariff.api.saving import staged
+from tariff.api.tables import Table
+
+_WRITERS = {"csv": write_csv, "parquet": write_parquet}
+_FINDINGS_FILE = "findings.csv"
+
+
+class Run(Mapping[str, Table]):
+    """The results by name. `str(run)` is the summary that the command line prints."""
+
+    def __init__(
+        self, rulebook: Rulebook, data: OpenData, selection: Selection, settlement: Settlement
+    ) -> None:
+        self._rulebook, self._data = rulebook, data
+        self._selection, self._settlement = selection, settlement
+        self._tables = {result.rule.name: Table(result) for result in settlement.results}
+
+    def __getitem__(self, name: str) -> Table:
+        return self._tables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    @property
+    def findings(self) -> dict[str, Table]:
+        """The rows that each check or gap found, for those that found any."""
+        return {found.rule.name: Table(found) for found in self._settlement.findings if found.count}
+
+    @property
+    def notes(self) -> list[str]:
+        return self.to_dict(rows=False)["notes"]  # type: ignore[no-any-return]
+
+    def to_dict(self, rows: bool = True) -> dict[str, Any]:
+        """What `--format json` prints."""
+        return summarise(self._settlement, self._selection.offers, rows).model_dump(mode="json")
+
+    def save(self, folder: str | os.PathLike[str], format: str = "csv") -> list[Path]:
+        """Writes a file for each result, and one of findings if there are any."""
+        folder = Path(folder)
+        if format not in _WRITERS:
+            raise error(f"results are saved as {listing(_WRITERS, 'or')}, not `{format}`")
+        refuse_data_folder(folder, self._data.location)
+        found = [each for each in self._settlement.findings if each.count]
+        with staged(folder, self._data.files) as staging:
+            for result in self._settlement.results:
+                _WRITERS[format](result, staging / f"{result.rule.name}.{format}")
+            if found or _holds_findings(folder / _FINDINGS_FILE):
+                write_findings(found, staging / _FINDINGS_FILE)
+            return [folder / path.name for path in sorted(staging.iterdir())]
+
+    def __str__(self) -> str:
+        return summary_text(self._settlement, self._selection.offers)
+
+    def __repr__(self) -> str:
+        return f"<Run of {self._rulebook.title!r}: {', '.join(self)}>"
+
+
+def run(
+    rulebook: RulebookLike,
+    data: DataLike,
+    rules: str | Sequence[str] = (),
+    *,
+    engine: str = "duckdb",
+    progress: Callable[[str], None] = lambda _: None,
+    **options: Unpack[Options],
+) -> Run:
+    """Works out the named rules, or else the rulebook's results. Bad input is a `TariffError`."""
+    book = load(rulebook, **options)
+    opened = open_data(book._program, data)
+    selection = select(book._program, opened.layout, [rules] if isinstance(rules, str) else rules)
+    backend = backend_named(engine)
+    dataset = opened.read(selection.rules + selection.checks, progress)
+    settlement = settle(
+        book._program, dataset, selection.rules, selection.checks, backend, progress
+    )
+    return Run(book, opened, selection, settlement)
+
+
+def refuse_data_folder(folder: Path, data: Path | None) -> None:
+    if data and folder.resolve() == data.resolve():
+        help = "choose another: a result left among the data would be read as a given value"
+        raise error("this is the data folder", help=help, place=str(folder))
+
+
+def _holds_findings(path: Path) -> bool:
+    """An earlier run's findings must not pass for this one's."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(100).startswith(",".join(FINDING_COLUMNS).encode())
