@@ -20,9 +20,9 @@ _ATTRIBUTES = {
     "rulebook": {"timezone"},
     "key": {"default", "listed in"},
     "table": {"optional"},
-    "input": {"default", "optional", "at least", "at most", "held to"},
+    "input": {"default", "optional", "at least", "at most", "held to", "controllable"},
     "parameter": {"optional", "at least", "at most"},
-    "rule": {"optional", "rounded to", *_ROWS},
+    "rule": {"optional", "rounded to", "owed by", "owed to", "charge code", "plot", *_ROWS},
     "exemption": {"see"},
     "exception": {"overrides", "see"},
     "check": {"showing", *_ROWS},
@@ -135,6 +135,11 @@ class SyntaxBuilder(ExpressionBuilder):
     def choice_type(self, meta: Meta, choices: tuple[Name, ...]) -> Node:
         return syntax.TypeName(self.span(meta), "one of", choices)
 
+    def plot(self, meta: Meta, *names: Name | None) -> Node:
+        roles = zip(("plot", "against", "within"), names, strict=True)
+        parts = tuple(Phrase(name.span, role, (name,)) for role, name in roles if name)
+        return Phrase(self.span(meta), "plot", parts)
+
     def attributes(self, meta: Meta, *phrases: Phrase) -> _Attributes:
         return _Attributes(phrases)
 
@@ -158,6 +163,10 @@ class SyntaxBuilder(ExpressionBuilder):
     row_of = phrase("for each row of")
     every = phrase("for every")
     in_force = phrase("as in force at")
+    controllable = phrase("controllable")
+    owed_by = phrase("owed by")
+    owed_to = phrase("owed to")
+    charge_code = phrase("charge code")
     not_encodable = phrase("not encodable")
     taken_as_input = phrase("taken as input")
     rounded = phrase("rounded to")

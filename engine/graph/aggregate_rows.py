@@ -8,7 +8,7 @@ from engine.graph import references
 from engine.graph.context import Context
 from engine.graph.schema import keys_of
 from engine.graph.scope import AmbiguousError, Finer, FinerError, Scope, scope_of
-from engine.model.expressions import EveryRow, Rows, RuleRows, TableRows
+from engine.model.expressions import EveryRow, Expr, Rows, RuleRows, TableRows
 from engine.model.walk import Fingerprints
 from grammar import syntax
 from grammar.problems import TariffError, error, listing
@@ -118,13 +118,15 @@ def _the_finest(context: Context, call: syntax.Call, finer: list[Finer]) -> Fine
     finest = [value for value in finer if all(covers(value, other) for other in finer)]
     fingerprint = Fingerprints()
     distinct = {
-        fingerprint((_origin(context, call, value.rows), *sorted(value.known.items()))): value
+        fingerprint((_origin(context, call, value.rows), *_held_names(value))): value
         for value in reversed(finest)
     }
     # A table of defaults lists only the exceptions, so it cannot speak for another's rows.
     whole = [value for value in distinct.values() if not value.sparse]
     alone = all(value.sparse for value in finer) and len({value.name for value in finer}) == 1
     chosen = list(distinct.values()) if alone else whole
+    if len(chosen) > 1 and "across" in call.modifiers:  # A row's peers have the same keys.
+        chosen = [value for value in chosen if {*value.keys} == {*context.keys}]
     if len(chosen) != 1:
         names = listing(dict.fromkeys(value.name for value in finer))
         raise error(
@@ -135,6 +137,11 @@ def _the_finest(context: Context, call: syntax.Call, finer: list[Finer]) -> Fine
     if not chosen[0].rows:
         raise references.no_rows(context.definitions.rule(chosen[0].name, call.span), call.span)
     return chosen[0]
+
+
+def _held_names(value: Finer) -> list[tuple[str, Expr]]:
+    """The period is left out: `x of previous hour` runs over the same rows as `x`."""
+    return sorted(pair for pair in value.known.items() if not pair[1].type.period)
 
 
 def _origin(context: Context, call: syntax.Call, rows: Rows | None) -> Rows | None:

@@ -236,6 +236,10 @@ def _refuse_unrelated(call: syntax.Call, aggregate: Aggregate, base: Scope) -> N
     """A total that ignores one of the rule's keys is usually a missing link."""
     if "across" in call.modifiers or "rows of" in call.modifiers:
         return
+    if "over each" in call.modifiers and all(
+        base.schema.keys[k].type.period for k in aggregate.rows.keys
+    ):
+        return  # The hours of a day are the same for everyone.
     outer = [free_variables(match.outer) for match in aggregate.matches]
     used = captured_variables(aggregate).union(*outer)
     for key, value in base.keys.items():

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from engine.graph import formulas
 from engine.graph.agreement import condition, is_constant, is_quotient, of_type
+from engine.graph.annotations import annotated
 from engine.graph.clauses import holds, with_exceptions, with_exemptions
 from engine.graph.context import Context
 from engine.graph.cross_references import check_cross_references, in_force_at
@@ -30,10 +31,9 @@ def compile_text(book: Rulebook, text: Text, settings: Mapping[str, str]) -> Gra
     for entry in text.of_kind(*SETTING_KINDS, "rule", *FINDING_KINDS, "guarantee"):
         with compiler.problems.gathering():
             compiler.rule(entry.id, entry.span)
-    for entry in text.of_kind(*CLAUSE_KINDS):
-        if entry.id in compiler.rules and entry.syntax.value("see"):
-            with compiler.problems.gathering(entry.context):
-                compiler.add_pointer(entry)
+    for rule in list(compiler.rules.values()):
+        with compiler.problems.gathering(rule.entry.context):
+            compiler.annotate(rule)
     graph = Graph(text, compiler.schema, compiler.rules)
     check_cross_references(book, graph, compiler.problems)
     compiler.problems.raise_if_any()
@@ -73,12 +73,8 @@ class _Compiler:
             raise TariffError()  # Already reported; whatever uses it would only echo that.
         return self.rules[id]
 
-    def add_pointer(self, entry: Entry) -> None:
-        """`see` is no dependency: the group's rule may well use its members'."""
-        clause, target = self.rules[entry.id], entry.syntax.value("see")
-        assert target
-        context = self._context(entry, clause.keys)
-        self.rules[entry.id] = replace(clause, pointer=context.check(target, context.home))
+    def annotate(self, rule: Rule) -> None:
+        self.rules[rule.id] = annotated(self._context(rule.entry, rule.keys), rule)
 
     def _context(self, entry: Entry, keys: tuple[str, ...]) -> Context:
         return Context(self, entry, scope_of(self.schema, keys), keys)

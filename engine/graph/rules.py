@@ -22,6 +22,7 @@ class Rule:
 
     `formula` is the body as written; `meaning` adds the clauses and the rounding. An exception's
     `outcome` is the value that it gives. `id` is the name, qualified where names may repeat.
+    `pointer`, `party` and `plotted` are for reports, and no part of the value.
     """
 
     id: str
@@ -38,6 +39,8 @@ class Rule:
     constant: bool = False
     overridden: bool = False
     in_force_at: str | None = None
+    party: Expr | None = None
+    plotted: dict[str, Expr] = field(default_factory=dict)
 
     @property
     def name(self) -> str:

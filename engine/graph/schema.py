@@ -191,6 +191,7 @@ def _declare_input(schema: Schema, entry: Entry) -> None:
         entry.description,
         entry.cite,
         written.words("called"),
+        "controllable" in written.attributes,
     )
 
 

@@ -36,6 +36,7 @@ class Input:
     description: str | None = field(default=None, compare=False)
     cite: str | None = field(default=None, compare=False)
     called: str | None = field(default=None, compare=False)
+    controllable: bool = field(default=False, compare=False)
 
     @property
     def required(self) -> bool:
