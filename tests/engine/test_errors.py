@@ -1,0 +1,79 @@
+"""Mistakes in rules. Each case is a rulebook, then words that its error must have."""
+
+import pytest
+
+import tariff
+
+HEAD = """rulebook "Test" period interval = 15 min
+table plants per plant input size: MW input fuel: one of (gas, wind) input zone: zone
+table meter per plant, interval input metered: MWh
+table paths per path input source: plant input sink: plant
+section "3.2"
+"""
+
+MISTAKES = {
+    "rule a per plant, interval: MWh = metered - size": "subtract MW from MWh | size * 15 min",
+    "rule a per plant: MW = sise": "`sise` is not defined | did you mean `size`",
+    "rule a per plant: MW = 1,000 MW": "1000",
+    "rule a per plant: MWh = metered": "for each `interval` | sum(metered)",
+    "rule a per plant: yes/no = fuel = coal": "`coal` is not one of",
+    "rule a per plant: yes/no = size > 1 MW and yes or no": "brackets",
+    "rule a per plant: number = 1 MW / size": "divides by data | rounded to",
+    "rule a per zone: number = sum(1 MW / size)": "rounded before it is summed",
+    "rule a per path: MW = size": "more than one way | size of source",
+    "rule a per plnt: MW = size": "did you mean `plant`",
+    "rule a per plant: MW = size + 5": "add the unit: `5 MW`",
+    "rule a per plant: MW = (size": "`)`",
+    "rule a: MW = 5 MWs": "`MWs` is not a unit",
+    "exemption e from nothing when yes": "there is no rule `nothing`",
+    "rule a: $ = $1 rule a: $ = $2": "already defined",
+    "rule a per plant: MW, owed by zone = size": "only money is owed",
+    "rule a per plant, interval: MWh plot metered within size = metered": "cannot plot MW",
+}
+
+
+@pytest.mark.parametrize("text", MISTAKES)
+def test_a_mistake_is_placed_and_named(rules, data, text):
+    with pytest.raises(tariff.TariffError) as caught:
+        tariff.run(rules(HEAD + text), data())
+    for words in ["rules.tariff:6:", f"    6 | {text}", "^", *MISTAKES[text].split(" | ")]:
+        assert words in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "lines", ["rule a: MW = x\nrule b: MW = y", "rule a: MW = +\nrule b MW = 1 MW"]
+)
+def test_several_are_reported_at_once_with_their_section(rules, data, lines):
+    with pytest.raises(tariff.TariffError) as caught:
+        tariff.run(rules(HEAD + lines), data())
+    assert len(caught.value.problems) == 2
+    assert all("section 3.2" in str(problem) for problem in caught.value.problems)
+
+
+EXAMPLE = HEAD + 'rule double per plant: MW = size * 2\nexample "doubling" '
+
+
+def test_a_failing_example_says_what_it_got(cli, rules):
+    done = cli("test", rules(EXAMPLE + "given size = 2 MW expect double = 5 MW"))
+    assert done.status == 1
+    assert "`double` is 4 MW, not 5 MW" in done.out
+
+
+@pytest.mark.parametrize(
+    ("example", "words"),
+    [
+        ("given sise = 2 MW expect double = 4 MW", "did you mean `size`"),
+        ("given size = 2 MWh expect double = 4 MW", "`size` is power"),
+        ("given size = 2 MW", "expects nothing"),
+        ("given double = 2 MW expect double = 2 MW", "tests nothing"),
+        ("given size = 2 MW given size = 3 MW expect double = 4 MW", "two values"),
+        (
+            "given interval = 10:05, size = 1 MW expect double = 2 MW",
+            "not the start of one `interval`",
+        ),
+    ],
+)
+def test_a_badly_written_example(cli, rules, example, words):
+    done = cli("test", rules(EXAMPLE + example))
+    assert done.status == 2
+    assert words in done.err
