@@ -135,6 +135,9 @@ class SyntaxBuilder(ExpressionBuilder):
     def choice_type(self, meta: Meta, choices: tuple[Name, ...]) -> Node:
         return syntax.TypeName(self.span(meta), "one of", choices)
 
+    def joined(self, meta: Meta, *names: Name) -> Node:
+        return syntax.Operation(self.span(meta), "with", names)
+
     def plot(self, meta: Meta, *names: Name | None) -> Node:
         roles = zip(("plot", "against", "within"), names, strict=True)
         parts = tuple(Phrase(name.span, role, (name,)) for role, name in roles if name)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -44,10 +45,20 @@ class RowLister:
                     yield from self._rows(part, era, hint)
             case ex.ProjectedRows():
                 yield from self._projected(rows, era, hint)
+            case ex.JoinedRows():
+                yield from self._joined(rows, era, hint)
             case ex.SplitRows(position=at):
                 for key in self._rows(rows.source, era, hint):
                     for fine in calendar.keys(rows.fine, *calendar.span(rows.coarse, int(key[at]))):
                         yield (*key[:at], fine, *key[at + 1 :])
+
+    def _joined(self, rows: ex.JoinedRows, era: Era, hint: Hint) -> Iterator[KeyValues]:
+        lefts, partners = self.rows(rows.left, era, hint), defaultdict(list)
+        for right in self.rows(rows.right, era, hint):
+            partners[tuple(right[at] for _, at in rows.on)].append(right)
+        for left in lefts:
+            for right in partners[tuple(left[at] for at, _ in rows.on)]:
+                yield tuple((left + right)[at] for at in rows.picks)
 
     def _table(self, name: str, hint: Hint) -> Iterator[KeyValues]:
         table = self.program.schema.tables[name]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from engine.graph import references
 from engine.graph.context import Context
@@ -115,6 +116,11 @@ def _the_finest(context: Context, call: syntax.Call, finer: list[Finer]) -> Fine
         except AmbiguousError:
             return True
 
+    def more_keys(fine: Finer, coarse: Finer) -> bool:
+        return covers(fine, replace(coarse, known={})) and not covers(
+            coarse, replace(fine, known={})
+        )
+
     finest = [value for value in finer if all(covers(value, other) for other in finer)]
     fingerprint = Fingerprints()
     distinct = {
@@ -125,8 +131,8 @@ def _the_finest(context: Context, call: syntax.Call, finer: list[Finer]) -> Fine
     whole = [value for value in distinct.values() if not value.sparse]
     alone = all(value.sparse for value in finer) and len({value.name for value in finer}) == 1
     chosen = list(distinct.values()) if alone else whole
-    if len(chosen) > 1 and "across" in call.modifiers:  # A row's peers have the same keys.
-        chosen = [value for value in chosen if {*value.keys} == {*context.keys}]
+    # One hour of a meter is finer than the list of plants, though each has one row for a plant.
+    chosen = [one for one in chosen if not any(more_keys(other, one) for other in chosen)]
     if len(chosen) != 1:
         names = listing(dict.fromkeys(value.name for value in finer))
         raise error(

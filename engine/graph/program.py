@@ -14,6 +14,7 @@ from engine.graph.rules import SETTING_KINDS, Graph, Rule
 from engine.model.expressions import (
     AsOf,
     Expr,
+    JoinedRows,
     Key,
     ProjectedRows,
     Ref,
@@ -120,6 +121,8 @@ class Program:
                 parts = [rule.rows for rule in forms if rule and rule.rows]
             case UnionRows():
                 parts = list(rows.parts)
+            case JoinedRows():
+                parts = [rows.left, rows.right]
             case ProjectedRows(source=source) | SplitRows(source=source):
                 parts = [source]
             case _:

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from functools import reduce
+
 from engine.graph import calendar, references
 from engine.graph.context import Context
+from engine.graph.joins import join
+from engine.graph.schema import keys_of
 from engine.graph.scope import scope_of, variables
 from engine.model.expressions import (
     EveryRow,
@@ -16,17 +20,22 @@ from engine.model.expressions import (
     UnionRows,
 )
 from engine.model.walk import Fingerprints, descendants
+from grammar import syntax
 from grammar.problems import Span, error, listing
 
 
 def rows_of(context: Context, meaning: Expr) -> Rows | None:
     written, keys = context.entry.syntax, context.keys
-    if named := written.names("for each row of"):
-        return _union([_at_keys(context, references.rows_named(context, n), n.span) for n in named])
-    if every := written.names("for every"):
-        if {name.text for name in every} != {*keys}:
+    every = keys_of(context.schema, written.names("for every"))
+    if named := written.attributes.get("for each row of"):
+        if strangers := [name for name in written.names("for every") if name.text not in keys]:
+            raise error(f"`{strangers[0].text}` is not a key of this rule", strangers[0].span)
+        return _union([_named(context, node, every) for node in named.values])
+    if every:
+        if {*every} != {*keys}:
             message = f"`for every` must list the rule's keys: {listing(keys)}"
-            raise error(message, written.attributes["for every"].span)
+            help = "or take the others from a table: `for each row of TABLE for every KEY`"
+            raise error(message, written.attributes["for every"].span, help)
         return EveryRow(keys)
     if not keys:
         return EveryRow(keys)
@@ -41,6 +50,14 @@ def rows_of(context: Context, meaning: Expr) -> Rows | None:
     return (
         _union([_at_keys(context, rows, context.entry.span) for rows in found]) if found else None
     )
+
+
+def _named(context: Context, node: syntax.Node, every: tuple[str, ...]) -> Rows:
+    names = node.operands if isinstance(node, syntax.Operation) else (node,)
+    parts = [references.rows_named(context, n) for n in names if isinstance(n, syntax.Name)]
+    parts += [EveryRow(every)] * bool(every)
+    joined = reduce(lambda left, right: join(context.schema, left, right, node.span), parts)
+    return _at_keys(context, joined, node.span)
 
 
 def _union(parts: list[Rows]) -> Rows:

@@ -167,6 +167,16 @@ class UnionRows(Rows):
 
 
 @dataclass(frozen=True, eq=False)
+class JoinedRows(Rows):
+    """Pairs of rows that agree at the positions in `on`. `picks` are places in a joined pair."""
+
+    left: Rows
+    right: Rows
+    on: tuple[tuple[int, int], ...]
+    picks: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Match:
     """A row counts if `inner`, worked out at the row, equals `outer`.
 

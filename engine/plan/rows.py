@@ -29,6 +29,15 @@ def lower_rows(
             return _union(lower, [lower_rows(lower, part, era) for part in rows.parts], rows)
         case ex.ProjectedRows():
             return _projected(lower, rows, era)
+        case ex.JoinedRows():
+            (left, ours), (right, theirs) = (
+                lower_rows(lower, r, era) for r in (rows.left, rows.right)
+            )
+            joined = lower.relations.join(left, right, rows.on)
+            picked = [joined.columns[at] for at in rows.picks]
+            return lower.relations.project(joined, picked, distinct=False), lower.s.coalesce(
+                ours, theirs
+            )
         case ex.SplitRows():
             return _split(lower, rows, era)
     parts = [_every(lower, key, era, span or lower.facts.span()) for key in rows.keys]

@@ -37,6 +37,9 @@ GRAINS = {
     "group, slot": "meter",
     "zone, hour": "prices",
     "day": "meter",
+    "point, plant, hour": "bids with prices",
+    "owner, slot": "plants with prices with meter",
+    "zone, day": "meter for every zone",
 }
 STARTS = ["2024-11-03T06:00", "2024-03-10T07:00", "2024-04-01T06:00", "2024-04-06T14:00"]
 ZONES = ["America/Los_Angeles", "America/Los_Angeles", "Australia/Adelaide", "UTC"]
@@ -153,6 +156,8 @@ class Generator:
         if grain == "plant, slot":
             spans = ["so far", "so far in day", "in the last 2 slots", "in the last 3 slots"]
             options += [(grain, f"over meter {span}") for span in spans]
+        elif grain == "point, plant, hour":
+            options += [("plant, slot", "over meter across point")]
         elif grain != "plant, point":
             options += [("plant, slot", "over meter")] * 2
         if grain in ("plant, hour", "plant, day"):

@@ -236,3 +236,30 @@ def test_a_number_past_38_digits_is_refused(rules, data):
     assert values(run, "cube") == [(10**12 + 1) ** 3, 8]
     with pytest.raises(tariff.TariffError, match="too large to be held exactly, for k A"):
         tariff.run(book, data(t="k,x\nA,10000000000001\nB,2\n"))
+
+
+def test_rows_from_two_tables(rules, data):
+    book = rules("""
+        key step: one of (early, late)
+        table plants per plant input zone: zone
+        table prices per zone, hour input price: $/MWh
+        table days per day
+        rule seen per plant, hour: $/MWh, for each row of plants with prices = price
+        rule due per step, day: number, for each row of days for every step = 1
+    """)
+    prices = "zone,hour,price\nN,2024-01-01T01:00,1\nN,2024-01-01T02:00,2\nS,2024-01-01T01:00,3\n"
+    run = tariff.run(book, data(plants="plant,zone\nA,N\nB,S\nC,W\n", prices=prices, days=MARCH))
+    assert [(row["plant"], row["seen"]) for row in run["seen"]] == [("A", 1), ("A", 2), ("B", 3)]
+    assert run["due"].total() == 62
+
+
+def test_a_sum_runs_over_the_table_with_more_keys(rules, data):
+    book = rules("""
+        table plants per plant input ours: yes/no
+        table meter per plant, hour input metered: MWh
+        rule total per hour: MWh = sum(metered where ours)
+        note n on total, taken as input
+    """)
+    meter = "plant,hour,metered\nA,2024-01-01T01:00,1\nB,2024-01-01T01:00,2\n"
+    run = tariff.run(book, data(plants="plant,ours\nA,yes\nB,no\nC,yes\n", meter=meter))
+    assert values(run, "total") == [1]
