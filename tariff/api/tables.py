@@ -6,12 +6,21 @@ from collections.abc import Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
 from fractions import Fraction
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from engine.model.periods import Calendar, to_date
 from engine.model.rounding import decimal_places
 from engine.model.types import Type, Value
 from engine.model.writing import plain_text
 from engine.run.results import Result
+from grammar.problems import error
+from reports.notebook import table_html
+
+if TYPE_CHECKING:
+    import pandas
+    import polars
+    import pyarrow
 
 PythonValue = Decimal | Fraction | bool | str | datetime | date | time | None
 
@@ -42,6 +51,39 @@ class Table:
         assert isinstance(total, Decimal | Fraction)
         return total
 
+    def to_arrow(self) -> pyarrow.Table:
+        """Numbers are decimals. If a rule can give one like 5/6, `NAME_exact` has it as text."""
+        _require("pyarrow")
+        from engine.run.arrow import arrow_table
+
+        return arrow_table(self._result)
+
+    def to_polars(self) -> polars.DataFrame:
+        """The columns of `to_arrow`."""
+        _require("polars")
+        import polars
+
+        return polars.DataFrame(self.to_arrow())
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """Numbers are `Decimal`s, or `Fraction`s for a rule that can give one like 5/6."""
+        _require("pandas")
+        table = self.to_arrow()
+        from engine.run.arrow import EXACT_SUFFIX
+
+        frame = table.select(self.columns).to_pandas()
+        for name in self.columns:
+            if name + EXACT_SUFFIX in table.column_names:
+                texts = table[name + EXACT_SUFFIX].to_pylist()
+                frame[name] = [text and Fraction(text) for text in texts]
+        return frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
+
+    def _repr_html_(self) -> str:
+        return table_html(self._result)
+
     def __len__(self) -> int:
         return self._result.count
 
@@ -53,6 +95,12 @@ class Table:
 
     def __repr__(self) -> str:
         return f"<Table {self.name}: {len(self):,} rows of {', '.join(self.columns)}>"
+
+
+def _require(library: str) -> None:
+    if not find_spec(library):
+        help = 'install the extra, as in `pip install ".[tables]"`'
+        raise error(f"{library} is not installed", help=help)
 
 
 def python_value(
