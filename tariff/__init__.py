@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from tariff.api.examples import ExampleReport, test
     from tariff.api.rulebooks import Rulebook, bundled, load
     from tariff.api.runs import Run, run
+    from tariff.api.show import Shown, show
     from tariff.api.tables import Table
 
 __all__ = [
@@ -15,11 +16,13 @@ __all__ = [
     "Problem",
     "Rulebook",
     "Run",
+    "Shown",
     "Table",
     "TariffError",
     "bundled",
     "load",
     "run",
+    "show",
     "test",
 ]
 
@@ -29,6 +32,7 @@ _HOMES = {
     "tariff.api.examples": "ExampleReport test",
     "tariff.api.rulebooks": "Rulebook bundled load",
     "tariff.api.runs": "Run run",
+    "tariff.api.show": "Shown show",
     "tariff.api.tables": "Table",
 }
 

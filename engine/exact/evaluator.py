@@ -99,12 +99,12 @@ class Evaluator:
         return found
 
     def given(self, rule: Rule, key: KeyValues) -> Value | None:
-        if not (table := self.store.givens.get(rule.id)):
+        if not (table := self.store.givens.get(rule.entry.id)):
             return None
-        return (self.store.row(table, self.given_key(rule, key)) or {}).get(rule.id)
+        return (self.store.row(table, self.given_key(rule, key)) or {}).get(rule.entry.id)
 
     def given_key(self, rule: Rule, key: KeyValues) -> KeyValues:
-        table = self.store.schema.tables[self.store.givens[rule.id]]
+        table = self.store.schema.tables[self.store.givens[rule.entry.id]]
         return tuple(key[rule.keys.index(name)] for name in table.keys)
 
     def _rule(self, rule: Rule, key: KeyValues, era: Era) -> Value:

@@ -69,7 +69,8 @@ class RowLister:
     def _of_rule(self, rows: ex.RuleRows, era: Era, hint: Hint) -> Iterator[KeyValues]:
         schema = self.store.schema
         period = schema.period_among(rows.keys)
-        given = self.store.givens.get(rows.name)
+        column = self.program.rules[rows.name].entry.id
+        given = self.store.givens.get(column)
         for text, source, first, last in self.program.row_sources(rows.name, era):
             if given and not self.program.has_rows_in(source, self.store.has):
                 continue
@@ -83,7 +84,7 @@ class RowLister:
                     yield key
         for key in self.store.keys(given, hint) if given else ():
             assert given
-            if (self.store.row(given, key) or {}).get(rows.name) is not None:
+            if (self.store.row(given, key) or {}).get(column) is not None:
                 yield tuple(key[schema.tables[given].keys.index(name)] for name in rows.keys)
 
     def _every(self, key: str, era: Era, span: tuple[int, int] | None) -> list[Value]:

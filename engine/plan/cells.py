@@ -69,8 +69,15 @@ class Cells:
         return self.plain(self.s.null, self.code(fault))
 
     def is_absent(self, fault: Scalar) -> Scalar:
+        return self._passes(fault, ">=", FIRST_ABSENT_CODE)
+
+    def is_fault(self, fault: Scalar, which: Fault) -> Scalar:
+        return self._passes(fault, "=", which.code)
+
+    def _passes(self, fault: Scalar, operator: str, code: int) -> Scalar:
+        """Whether there is a fault and its code passes a test. Never null."""
         s = self.s
-        return s.compare(">=", s.coalesce(fault, s.zero), s.constant(FIRST_ABSENT_CODE))
+        return s.all(s.negation(s.is_null(fault)), s.compare(operator, fault, s.constant(code)))
 
     def constant(self, value: Value) -> Cell:
         if isinstance(value, bool | str):

@@ -14,7 +14,7 @@ from engine.model.walk import free_variables
 from engine.plan.aggregates import lower_aggregate
 from engine.plan.calendar import calendar_operation
 from engine.plan.cells import Cell, Cells
-from engine.plan.nodes import Scalar
+from engine.plan.nodes import Label, Scalar
 from engine.plan.place import Place
 from engine.plan.relations import Relations
 from engine.plan.scalars import Scalars
@@ -26,7 +26,7 @@ class Lowering:
         self.s = Scalars(limit)
         self.cells = Cells(self.s)
         self.relations = Relations(self.s, facts)
-        self.labels: dict[Scalar, str] = {}
+        self.labels: dict[Scalar, Label] = {}
         self._done: dict[object, Cell] = {}
 
     def cell(self, expr: ex.Expr, place: Place) -> Cell:
@@ -70,10 +70,8 @@ class Lowering:
                 return cells.plain(self.relations.has_row(expr.table, keys), *faults)
             case ex.Present():
                 fault = self.cell(expr.operand, place).fault
-                excused = cells.code(expr.excused) if expr.excused else s.null
-                tolerated = s.any(
-                    cells.is_absent(fault), s.compare("=", s.coalesce(fault, s.zero), excused)
-                )
+                excused = cells.is_fault(fault, expr.excused) if expr.excused else s.false
+                tolerated = s.any(cells.is_absent(fault), excused)
                 return cells.plain(s.is_null(fault), s.case([(tolerated, s.null)], fault))
             case ex.Aggregate():
                 return lower_aggregate(self, expr, place)
@@ -111,17 +109,19 @@ class Lowering:
         keys, faults = self.key_cells(expr.keys, place)
         inside = replace(place, keys=dict(zip(rule.keys, keys, strict=True)))
         blank, given = self.s.true, self.cells.plain(self.s.null)
-        if table := self.facts.givens.get(rule.id):
+        if table := self.facts.givens.get(rule.entry.id):
             order = self.facts.schema.tables[table].keys
             blank, count, quantum = self.relations.lookup(
-                table, rule.id, [inside.keys[k] for k in order]
+                table, rule.entry.id, [inside.keys[k] for k in order]
             )
             given = self.cells.make(count, (), quantum)
         value = given if blank is self.s.false else self.cell(rule.meaning, inside)
         if not blank.constant:
             value = self.cells.choose([(self.cells.plain(blank), value)], given)
-        self.labels.setdefault(value.count, rule.name)
-        self.labels.setdefault(value.fault, f"{rule.name}_fault")
+        self.labels.setdefault(
+            value.count, Label(rule.name, rule.entry.cite, value.quantum, rule.type)
+        )
+        self.labels.setdefault(value.fault, Label(f"{rule.name}_fault"))
         return self.cells.after(faults, value)
 
     def _input(self, expr: ex.Lookup, place: Place) -> Cell:

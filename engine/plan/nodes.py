@@ -7,7 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
+
+from engine.model.types import Type
 
 Storage = Literal["integer", "boolean", "text"]
 
@@ -39,6 +42,16 @@ class Scalar:
     @property
     def size(self) -> int:
         return max(-self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Label:
+    """The rule that a scalar stands for, so that SQL can name and cite it."""
+
+    name: str
+    cite: str | None = None
+    quantum: Fraction = Fraction(0)
+    type: Type | None = None
 
 
 @dataclass(frozen=True, eq=False)

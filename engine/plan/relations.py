@@ -141,7 +141,8 @@ class Relations:
         distinct: bool = True,
     ) -> RowSet:
         """Leaves out the rows that fail `keep` or have a null."""
-        kept = self.s.only_if(keep or self.s.true, self.s.one)
+        implied = [self.s.negation(self.s.is_null(column)) for column in columns]
+        kept = self.s.only_if(keep if keep and keep not in implied else self.s.true, self.s.one)
         if rows.empty or kept.null or any(column.null for column in columns):
             return self.points([], len(columns))
         if kept.constant and tuple(columns) == rows.columns and not isinstance(rows.relation, Scan):

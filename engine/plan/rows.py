@@ -64,7 +64,8 @@ def _union(lower: Lowerer, parts: list[Listed], rows: ex.Rows) -> Listed:
 
 def _of_rule(lower: Lowerer, rows: ex.RuleRows, era: Era) -> Listed:
     s, facts = lower.s, lower.facts
-    period, given = facts.schema.period_among(rows.keys), facts.givens.get(rows.name)
+    column = lower.program.rules[rows.name].entry.id
+    period, given = facts.schema.period_among(rows.keys), facts.givens.get(column)
     # Texts that follow one another and have the same rows need no filter between them.
     spans: list[tuple[Listed, int, int]] = []
     for text, source, first, last in lower.program.row_sources(rows.name, era):
@@ -87,7 +88,7 @@ def _of_rule(lower: Lowerer, rows: ex.RuleRows, era: Era) -> Listed:
     if given:
         table = lower.relations.scan(given)
         keys = dict(zip(facts.schema.tables[given].keys, table.columns, strict=True))
-        filled = s.negation(lower.relations.lookup(given, rows.name, table.columns)[0])
+        filled = s.negation(lower.relations.lookup(given, column, table.columns)[0])
         parts.append(
             (lower.relations.project(table, [keys[k] for k in rows.keys], filled, False), s.null)
         )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import fields
 from typing import Any, TypeVar
 
+from engine.plan.deduction import Known
 from engine.plan.nodes import Scalar, Storage
 
 T = TypeVar("T")
@@ -194,6 +195,10 @@ class Scalars:
     def is_null(self, value: Scalar) -> Scalar:
         if value.constant or not value.nullable:
             return self.constant(value.null)
+        if value.operator == "case" and len(value.operands) == 3:
+            test, then, otherwise = value.operands
+            if otherwise.null and not then.nullable and not test.nullable:
+                return self.negation(test)
         return self._boolean("is null", (value,))
 
     def negation(self, test: Scalar) -> Scalar:
@@ -233,17 +238,26 @@ class Scalars:
         return self.like("coalesce", kept, None, kept, kept[-1].nullable)
 
     def case(self, branches: Sequence[tuple[Scalar, Scalar]], otherwise: Scalar) -> Scalar:
-        kept = []
+        kept, known = [], Known()
         for test, value in branches:
-            if test is self.true:
+            truth = test is self.true if test.constant else known.truth(test)
+            if truth:
                 otherwise = value
                 break
-            if not test.constant:
-                kept.append((test, value))
+            if truth is None:
+                gone = value.nullable and known.given(test, True).surely_null(value)
+                kept.append((test, self.null if gone else value))
+                known = known.given(test, False)
+        otherwise = self.null if known.surely_null(otherwise) else otherwise
         while kept and kept[-1][1] is otherwise:
             kept.pop()
         if not kept:
             return otherwise
+        test, value = kept[0]
+        if test is self.negation(self.is_null(value)):
+            return self.coalesce(value, self.case(kept[1:], otherwise))
+        if len(kept) == 1 and test is self.is_null(otherwise):
+            return self.coalesce(otherwise, value)
         values = [otherwise, *(value for _, value in kept)]
         operands = [*(part for branch in kept for part in branch), otherwise]
         return self.like("case", operands, None, values, any(value.nullable for value in values))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -23,11 +24,27 @@ class DuckDB:
     dialect = DUCKDB
 
     def execute(self, stages: Sequence[Stage], dataset: Dataset, progress: Progress) -> None:
-        last_read = {table: stage for stage in stages for table in stage.reads()}
+        database, spent = dataset.database, last_needed(stages)
         for number, stage in enumerate(stages, 1):
             progress(f"Working out step {number} of {len(stages)}")
             sql = stage.sql(self.dialect)
-            dataset.database.query(f"CREATE OR REPLACE TABLE {quoted(stage.table)} AS {sql}")
-            for done in stages:
-                if not done.kept and last_read.get(done.table) is stage:
-                    dataset.database.query(f"DROP TABLE {quoted(done.table)}")
+            database.query(f"CREATE OR REPLACE {_kind(stage)} {quoted(stage.table)} AS {sql}")
+            for done in spent[stage.table]:
+                database.query(f"DROP {_kind(done)} {quoted(done.table)}")
+
+
+def last_needed(stages: Sequence[Stage]) -> dict[str, list[Stage]]:
+    """For each stage, the earlier ones that can be dropped once it has run."""
+    last: dict[str, int] = {}
+    spent: dict[str, list[Stage]] = defaultdict(list)
+    for at, stage in reversed(list(enumerate(stages))):
+        runs = last.get(stage.table, at) if stage.passing else at
+        for table in stage.reads:
+            last[table] = max(last.get(table, 0), runs)
+        if not stage.kept:
+            spent[stages[last.get(stage.table, at)].table].append(stage)
+    return spent
+
+
+def _kind(stage: Stage) -> str:
+    return "VIEW" if stage.passing else "TABLE"

@@ -27,7 +27,7 @@ class Spark:
         database = dataset.database
         folder = database.folder / database.fresh_name("spark")
         folder.mkdir()
-        read = set().union(*(stage.reads() for stage in stages))
+        read = set().union(*(stage.reads for stage in stages))
         for number, table in enumerate(read.intersection(map(stored_name, dataset.facts.tables))):
             self._register(table, _exported(database, table, folder / f"data{number}.parquet"))
         for number, stage in enumerate(stages, 1):

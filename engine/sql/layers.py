@@ -9,9 +9,10 @@ from typing import Protocol, cast
 
 from sqlglot import exp
 
-from engine.plan.nodes import Measure, Relation, Scalar, Scan
+from engine.plan.nodes import Label, Measure, Relation, Scalar, Scan
 from engine.sql.dialects import Dialect
 from engine.sql.expressions import REPEATING, Renderer
+from engine.sql.filters import Filter
 
 _MOST_NESTING = 12
 
@@ -27,7 +28,7 @@ class Stored:
 
 class Catalog(Protocol):
     dialect: Dialect
-    labels: Mapping[Scalar, str]
+    labels: Mapping[Scalar, Label]
 
     def table(self, relation: Relation) -> str: ...
 
@@ -54,20 +55,35 @@ def named(built: exp.Expr, name: str) -> exp.Expr:
 class Layers:
     """After construction, `columns` names the column of `select()` that holds each root."""
 
-    def __init__(self, catalog: Catalog, relation: Relation, roots: Sequence[Scalar]) -> None:
+    def __init__(
+        self,
+        catalog: Catalog,
+        relation: Relation,
+        roots: Sequence[Scalar],
+        filters: Sequence[Filter] = (),
+    ) -> None:
         self.catalog, self.relation = catalog, relation
         self.roots = list(dict.fromkeys(roots))
         self.columns: dict[Scalar, str] = {}
         self._layer: dict[Scalar, int] = {}
         self._needs: dict[Scalar, list[Scalar]] = {}
         self._nesting: dict[Scalar, int] = {}
-        self._uses: Counter[Scalar] = Counter(self.roots * 2)
+        self._joined_in: dict[object, int] = {}
+        self._filters: dict[int, list[Filter]] = defaultdict(list)
+        self._floor = 0
+        self._wanted = {*self.roots, *(each.scalar for each in filters)}
+        self._uses: Counter[Scalar] = Counter([*self._wanted] * 2)
         self._count_uses()
+        for each in dict.fromkeys(filters):
+            self._place(each.scalar)
+            # Whatever is placed later is worked out only for the rows that pass.
+            self._floor = max(self._floor, self._layer[each.scalar])
+            self._filters[self._layer[each.scalar] + 1].append(each)
         for root in self.roots:
             self._place(root)
 
     def _count_uses(self) -> None:
-        seen, waiting = set(self.roots), list(self.roots)
+        seen, waiting = set(self._wanted), list(self._wanted)
         while waiting:
             scalar = waiting.pop()
             for operand in scalar.operands:
@@ -78,7 +94,7 @@ class Layers:
 
     def _place(self, scalar: Scalar) -> list[Scalar]:
         """The columns that an expression for the scalar mentions."""
-        if scalar.constant and scalar not in self.roots:
+        if scalar.constant and scalar not in self._wanted:
             return []
         if scalar not in self._needs:
             operands = [operand for operand in scalar.operands if not operand.constant]
@@ -86,33 +102,46 @@ class Layers:
             self._nesting[scalar] = 1 + max((self._nesting[each] for each in operands), default=0)
             reads = scalar.operator in ("column", "fetch")
             if reads or self._uses[scalar] > 1 or self._nesting[scalar] > _MOST_NESTING:
-                above = max((self._layer[each] for each in needs), default=0)
-                self._layer[scalar] = 0 if scalar.operator == "column" else above + 1
+                self._layer[scalar] = self._first_layer(scalar, needs)
                 self._nesting[scalar] = 0
                 self.columns[scalar] = f"{self._label(scalar)}_{len(self.columns)}"
         return [scalar] if scalar in self.columns else self._needs[scalar]
 
+    def _first_layer(self, scalar: Scalar, needs: list[Scalar]) -> int:
+        if scalar.operator == "column":
+            return 0
+        layer = max([self._floor, *(self._layer[each] for each in needs)]) + 1
+        if scalar.operator != "fetch":
+            return layer
+        join = self.catalog.stored(*source_of(scalar)).table, scalar.operands
+        return self._joined_in.setdefault(join, layer)
+
     def _label(self, scalar: Scalar) -> str:
         if scalar in self.catalog.labels and not scalar.constant:
-            return self.catalog.labels[scalar]
+            return self.catalog.labels[scalar].name
         reads = scalar.operator in ("column", "fetch")
         return self.catalog.stored(*source_of(scalar)).column if reads else "step"
 
     def select(self, *expressions: exp.Expr) -> exp.Select:
         depth = max(self._layer.values(), default=0)
         last_use = dict.fromkeys(self.roots, depth + 1)
-        for scalar, layer in self._layer.items():
-            for need in self._needs[scalar]:
-                last_use[need] = max(last_use.get(need, 0), layer)
+        needs = [(need, at) for scalar, at in self._layer.items() for need in self._needs[scalar]]
+        needs += [(each.scalar, at) for at, filters in self._filters.items() for each in filters]
+        for need, layer in needs:
+            last_use[need] = max(last_use.get(need, 0), layer)
         ctes, source = [], self.catalog.table(self.relation)
         for layer in range(depth + 1):
             live = [each for each, at in self._layer.items() if at <= layer < last_use[each]]
             name = exp.TableAlias(this=exp.to_identifier(f"layer_{layer}", quoted=True))
             ctes.append(exp.CTE(this=self._select(layer, live, source), alias=name))
             source = f"layer_{layer}"
-        select = exp.Select(expressions=list(expressions)).from_(table(source), copy=False)
+        select = exp.Select(expressions=list(expressions)).from_(table(source, "r"), copy=False)
         select.set("with_", exp.With(expressions=ctes))
-        return select
+        return self._filtered(select, depth + 1)
+
+    def _filtered(self, select: exp.Select, layer: int) -> exp.Select:
+        tests = [each.test(column(self.columns[each.scalar], "r")) for each in self._filters[layer]]
+        return select.where(*tests, copy=False) if tests else select
 
     def _select(self, layer: int, live: list[Scalar], source: str) -> exp.Select:
         def existing(scalar: Scalar) -> exp.Expr | None:
@@ -137,6 +166,7 @@ class Layers:
             else:
                 built = renderer.value(scalar) if scalar.constant else renderer.definition(scalar)
             expressions.append(named(built, self.columns[scalar]))
+            expressions[-1].meta["label"] = self.catalog.labels.get(scalar)
         select = exp.Select(expressions=expressions or [named(exp.Literal.number(1), "one")])
         select.from_(table(source, "r"), copy=False)
         for (name, keys, values), alias in aliases.items():
@@ -147,4 +177,4 @@ class Layers:
             ]
             on = exp.and_(*equal, copy=False) if equal else exp.true()
             select.append("joins", exp.Join(this=table(name, alias), side="LEFT", on=on))
-        return select
+        return self._filtered(select, layer)

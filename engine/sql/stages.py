@@ -2,77 +2,75 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 from sqlglot import exp
 
 from engine.data.facts import sql_safe, stored_name
 from engine.plan import nodes
-from engine.plan.nodes import Measure, Output, Relation, Scalar
+from engine.plan.nodes import Label, Measure, Output, Relation, Scalar
 from engine.sql.dialects import Dialect
 from engine.sql.expressions import Renderer, is_wide
-from engine.sql.layers import Layers, Stored, column, named, source_of, table
+from engine.sql.filters import common_to, holding, not_null
+from engine.sql.layers import Layers, Stored, column, named, table
+from engine.sql.schedule import Batch, batches
 
 _FUNCTIONS = {"sum": exp.Sum, "min": exp.Min, "max": exp.Max}
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Stage:
+    """A `kept` stage is a result. A `passing` one is read once and need not be stored."""
+
     table: str
     query: exp.Query
     kept: bool = False
+    passing: bool = False
 
     def sql(self, dialect: Dialect) -> str:
         return self.query.sql(dialect.name, copy=False)
 
-    def reads(self) -> set[str]:
-        return {each.name for each in self.query.find_all(exp.Table)}
+    @cached_property
+    def reads(self) -> Counter[str]:
+        return Counter(each.name for each in self.query.find_all(exp.Table))
 
 
 def stages(
-    outputs: Sequence[Output], dialect: Dialect, labels: Mapping[Scalar, str]
+    outputs: Sequence[Output], dialect: Dialect, labels: Mapping[Scalar, Label]
 ) -> list[Stage]:
-    return _Scheduler(dialect, labels).schedule(outputs)
+    builder = _Builder(dialect, labels)
+    made = {batch: builder.stage(batch, number) for number, batch in enumerate(batches(outputs))}
+    kept = [Stage(output.name, builder.output(output), kept=True) for output in outputs]
+    reads = sum((stage.reads for stage in [*made.values(), *kept]), Counter[str]())
+    for batch, stage in made.items():
+        stage.passing = reads[stage.table] == 1 and _is_simple(batch)
+    return [*made.values(), *kept]
 
 
-class _Scheduler:
-    """Measures over the same rows and keys share a statement unless one needs the other."""
+def _is_simple(batch: Batch) -> bool:
+    first = batch.nodes[0]
+    return isinstance(first, nodes.Join) or (
+        isinstance(first, nodes.Projection) and not first.distinct
+    )
 
-    def __init__(self, dialect: Dialect, labels: Mapping[Scalar, str]) -> None:
+
+class _Builder:
+    def __init__(self, dialect: Dialect, labels: Mapping[Scalar, Label]) -> None:
         self.dialect, self.labels = dialect, labels
-        self._levels: dict[Scalar | Relation | Measure, int] = {}
         self._tables: dict[Relation | Measure, str] = {}
         self._columns: dict[Measure, str] = {}
         self._literals = Renderer(dialect, lambda _: None)
 
-    def schedule(self, outputs: Sequence[Output]) -> list[Stage]:
-        for output in outputs:
-            self._level(output.source)
-            for part in (*output.columns.values(), *filter(None, [output.keep])):
-                self._level(part)
-        batches: dict[object, list[Relation | Measure]] = defaultdict(list)
-        for node, level in sorted(self._levels.items(), key=lambda item: item[1]):
-            if isinstance(node, Measure):
-                batches[node.source, node.keys, node.frame, level].append(node)
-            elif isinstance(node, Relation) and not isinstance(node, nodes.Scan):
-                batches[node].append(node)
-        made: list[Stage] = []
-        for batch in batches.values():
-            measures = [node for node in batch if isinstance(node, Measure)]
-            name = f"{'totals' if measures else 'rows'}_{len(made)}"
-            self._tables |= dict.fromkeys(batch, name)
-            self._columns |= {each: f"{each.function}_{i}" for i, each in enumerate(measures)}
-            first = batch[0]
-            made.append(
-                Stage(
-                    name,
-                    self._rows(first) if isinstance(first, Relation) else self._totals(measures),
-                )
-            )
-        return made + [Stage(output.name, self._output(output), kept=True) for output in outputs]
+    def stage(self, batch: Batch, number: int) -> Stage:
+        name, first = f"{'totals' if batch.measures else 'rows'}_{number}", batch.nodes[0]
+        self._tables |= dict.fromkeys(batch.nodes, name)
+        self._columns |= {each: f"{each.function}_{i}" for i, each in enumerate(batch.measures)}
+        if isinstance(first, Relation) and not batch.measures:
+            return Stage(name, self._rows(first))
+        return Stage(name, self._totals(batch))
 
     def table(self, relation: Relation) -> str:
         return (
@@ -90,41 +88,19 @@ class _Scheduler:
             )
         return Stored(self.table(source), (), f"key{column}")
 
-    def _level(self, node: Scalar | Relation | Measure) -> int:
-        if node not in self._levels:
-            needs: Sequence[Scalar | Relation | Measure] = ()
-            match node:
-                case Scalar(operator="column" | "fetch"):
-                    needs = (source_of(node)[0], *node.operands)
-                case Scalar():
-                    needs = node.operands
-                case Measure():
-                    needs = (node.source, *node.keys, node.operand)
-                case nodes.Projection():
-                    needs = (node.source, *node.columns)
-                case nodes.Union():
-                    needs = node.parts
-                case nodes.Join():
-                    needs = (node.left, node.right)
-            self._levels[node] = max(map(self._level, needs), default=0) + (
-                not isinstance(node, Scalar)
-            )
-        return self._levels[node]
-
-    def _output(self, output: Output) -> exp.Query:
-        layers = Layers(
-            self, output.source, [*output.columns.values(), *filter(None, [output.keep])]
-        )
-        select = layers.select(
+    def output(self, output: Output) -> exp.Query:
+        layers = Layers(self, output.source, [*output.columns.values()], holding(output.keep))
+        return layers.select(
             *(named(column(layers.columns[s]), name) for name, s in output.columns.items())
         )
-        return (
-            select.where(column(layers.columns[output.keep]), copy=False) if output.keep else select
-        )
 
-    def _totals(self, measures: list[Measure]) -> exp.Query:
-        first = measures[0]
-        layers = Layers(self, first.source, [*first.keys, *(each.operand for each in measures)])
+    def _totals(self, batch: Batch) -> exp.Query:
+        measures = batch.measures
+        first, only_measures = measures[0], len(measures) == len(batch.nodes)
+        filters = not_null(first.keys)
+        filters += common_to(measures) if only_measures and not first.frame else []
+        roots = [*first.keys, *(each.operand for each in measures)]
+        layers = Layers(self, first.source, roots, filters)
         keys = [layers.columns[key] for key in first.keys]
         expressions = [
             named(column(key), name) for key, name in zip(keys, _numbered(len(keys)), strict=True)
@@ -147,13 +123,9 @@ class _Scheduler:
     def _rows(self, relation: Relation) -> exp.Query:
         match relation:
             case nodes.Projection():
-                layers = Layers(self, relation.source, relation.columns)
+                layers = Layers(self, relation.source, relation.columns, not_null(relation.columns))
                 held = [layers.columns[scalar] for scalar in relation.columns]
                 select = layers.select(*map(named, map(column, held), _numbered(len(held))))
-                for name in dict.fromkeys(
-                    layers.columns[s] for s in relation.columns if s.nullable
-                ):
-                    select.where(column(name).is_(exp.Null()).not_(), copy=False)
                 return select.distinct(copy=False) if relation.distinct else select
             case nodes.Union():
                 keys = _numbered(relation.width)

@@ -71,6 +71,11 @@ class Run(Mapping[str, Table]):
     def __str__(self) -> str:
         return summary_text(self._settlement, self._selection.offers)
 
+    def _repr_html_(self) -> str:
+        from reports.notebook import run_html
+
+        return run_html(self._settlement, self._selection.offers)
+
     def __repr__(self) -> str:
         return f"<Run of {self._rulebook.title!r}: {', '.join(self)}>"
 

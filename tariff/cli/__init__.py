@@ -41,8 +41,12 @@ def _application(arguments: list[str]) -> typer.Typer:
     application.callback()(_root)
     for name in arguments[:1] if arguments and arguments[0] in _COMMANDS else _COMMANDS:
         if find_spec(f"tariff.cli.{name}"):
-            command = import_module(f"tariff.cli.{name}").command
-            application.command(name, rich_help_panel=_COMMANDS[name])(command)
+            module = import_module(f"tariff.cli.{name}")
+            settings = getattr(module, "CONTEXT_SETTINGS", None)
+            panel = _COMMANDS[name]
+            application.command(name, rich_help_panel=panel, context_settings=settings)(
+                module.command
+            )
     return application
 
 
