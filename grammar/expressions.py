@@ -114,7 +114,15 @@ class ExpressionBuilder(Transformer_NonRecursive[Token, Any]):
         return syntax.Operation(self.span(meta), "negative", (operand,))
 
     def binary(self, meta: Meta, left: Node, operator: str, right: Node) -> Node:
-        return syntax.Operation(self.span(meta), operator, (left, right))
+        span = self.span(meta)
+        written = re.search(r"(?<![\w.$])([0-9.]+)/([0-9.]+) ?(\S+)$", span.text)
+        if operator == "/" and written and isinstance(right, syntax.Amount) and right.unit:
+            top, bottom, unit = written.groups()
+            help = (
+                f"write `{top} {unit} / {bottom}`, or to divide by it, `{top} / ({bottom} {unit})`"
+            )
+            raise error(f"`{written.group()}` can be read in two ways", right.span, help)
+        return syntax.Operation(span, operator, (left, right))
 
     def logic(self, meta: Meta, *children: Any) -> Node:
         if len(set(children[1::2])) > 1:

@@ -44,6 +44,43 @@ _HABITS = {
 }
 
 
+_CASES = "write `when ... then ... otherwise ...`"
+
+# Mistakes known by the text before the place where parsing stopped, and the text from there on.
+_PATTERNS = (
+    (r"\bif\s*", r"", _CASES),
+    (r"\bis( not)?\s+", r"(?!one|present|absent|between)\w", "compare with `=` or `!=`"),
+    (r"\w\s+", r"in\s*\(", "write `is one of (...)`"),
+    (r"\$[0-9.]+\s+", r"per\b", "write a unit without spaces, as in `$5/MW`"),
+    (r"(\$|\s|\()", r"\$?\.[0-9]", "write a zero before the point, as in `0.5`"),
+    (r"", r"\$-", "put the sign first, as in `-$3`"),
+    (
+        r"\b(rule|table|check)\s+\w+\s+",
+        r"for\s+(?!each|every)",
+        "write `per`, as in `per plant, day`",
+    ),
+    (r"\bper\s+\w+(,\s*\w+)*\s+", r"and\b", "separate keys with commas: `per plant, day`"),
+    (r"\b(filed|effective)\s+[0-9]+\s*\w*\s*", r"[0-9/]", "write a date as 2024-03-01"),
+    (
+        r"\b(given|expect)\b.*=\s*[0-9]{4}",
+        r"-[0-9]{2}\b",
+        "write a month as its first day: 2024-02-01",
+    ),
+    (r"\b(given|expect)\b.*=\s*[A-Za-z]\w*", r"-\w", "put a name with a dash in double quotes"),
+    (r"\b(given|expect)\b.*=.*", r"and\b", "separate the values with commas"),
+    (
+        r"\b(parameter|given|expect|default)\b.*",
+        r"[-+*/]",
+        "only a plain value stands here; for a formula, write a `rule`",
+    ),
+    (
+        r"=(?!.*\bthen\b).*[\w)]\s+",
+        r"when\b.*\botherwise\b",
+        f"the condition comes first: {_CASES}",
+    ),
+)
+
+
 def describe(parser: Lark, source: Source, failure: UnexpectedInput) -> Problem:
     text = source.text
     at_end = isinstance(failure, UnexpectedToken) and failure.token.type == "$END"
@@ -63,8 +100,10 @@ def _fix(span: Span, terminals: set[str], keywords: list[str]) -> str:
     for habit in (text[max(0, span.start - 1) : span.start + 1], found):
         if habit in _HABITS:
             return _HABITS[habit]
-    if re.search(r"\bif\s*$", before):
-        return "write `when ... then ... otherwise ...`"
+    behind, ahead = before[-200:].rpartition("\n")[2], text[span.start : span.start + 200]
+    for earlier, later, fix in _PATTERNS:
+        if re.search(f"{earlier}$", behind) and re.match(later, ahead):
+            return fix
     if found in "<>=" and found and "and" in keywords and "COMPARATOR" not in terminals:
         return "compare two values at a time: `a < b and b < c`, or `b is between a and c`"
     if found == "when" and "NUMBER" in terminals:

@@ -39,7 +39,8 @@ def choose_rows(context: Context, call: syntax.Call, scope: Scope) -> Finer:
         raise error(
             f"`{call.function.text}` has no rows to run over: all in it are single values here",
             call.span,
-            "name the rows with `over TABLE` or `over each KEY`, or free a key with `across KEY`",
+            "name the rows, as in `count(over each KEY)` or `sum(x over TABLE)`; "
+            "or free a key with `across KEY`",
         )
     return _the_finest(context, call, finer)
 

@@ -15,6 +15,7 @@ from engine.model import types
 from engine.model.expressions import (
     Aggregate,
     Expr,
+    Key,
     Match,
     ProjectedRows,
     TableRows,
@@ -220,6 +221,9 @@ def _counted(context: Context, node: syntax.Node, inner: Scope) -> Expr:
     if isinstance(node, syntax.Name) and node.text in context.schema.tables:
         return calendar.number(1)
     value = context.check(node, inner)
+    if value.type.kind == "entity" and not isinstance(value, Key):
+        help = f"for the names, write `count(over each {value.type.key})`; for rows, `count(TABLE)`"
+        raise error("this could count the rows, or the different names in them", node.span, help)
     if value.type.kind == "yes/no":
         help = f"to count those that hold, write `count(where {node.span.text})`"
         raise error("this could count every row, or the rows with yes", node.span, help)

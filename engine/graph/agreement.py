@@ -91,8 +91,14 @@ def mismatch(message: str, span: Span, found: Expr, wanted: Type) -> TariffError
             help = f"multiply by a length of time, as in `{span.text} * 15 min`"
         elif factor == (("h", -1),):
             help = f"divide by a length of time, as in `{span.text} / 15 min`"
+        elif factor in (units.DAYS.dimension, units.MONTHS.dimension):
+            help = f"multiply by `1 {factor[0][0][:-1]}`, or by `days of month`"
+        elif factor == (("days", 1), ("h", -1)):
+            help = "a day is no fixed number of hours: for a number of days, write `days of month`"
         else:
             help = f"a factor in {units.base_unit(factor).name} is missing"
+    elif wanted.kind == "time" and found.type.kind in ("clock", "number"):
+        help = "compare times of day, as in `time of hour >= 16:00`"
     elif {found.type.kind, wanted.kind} == {"time", "date"}:
         help = "write `day of` a time to get its date, or `start of` a date to get a time"
     return error(message, span, help, label=this_is(found))
@@ -133,7 +139,7 @@ def refuse_quotient(context: Context, value: Expr, node: syntax.Node, use: str) 
         raise error(
             f"a quotient must be rounded before it is {use}",
             node.span,
-            f"say how finely: `({node.span.text} rounded to 0.000001)`",
+            f"say how finely: `({node.span.text} rounded to {with_unit('0.000001', value.type)})`",
             label="this divides by data",
         )
 

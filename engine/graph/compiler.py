@@ -31,6 +31,10 @@ def compile_text(book: Rulebook, text: Text, settings: Mapping[str, str]) -> Gra
     for entry in text.of_kind(*SETTING_KINDS, "rule", *FINDING_KINDS, "guarantee"):
         with compiler.problems.gathering():
             compiler.rule(entry.id, entry.span)
+    if not compiler.problems.found:
+        for entry in text.of_kind("function"):
+            with compiler.problems.gathering(entry.context):
+                formulas.check_function(compiler.context(entry, ()))
     for rule in list(compiler.rules.values()):
         with compiler.problems.gathering(rule.entry.context):
             compiler.annotate(rule)
@@ -74,15 +78,15 @@ class _Compiler:
         return self.rules[id]
 
     def annotate(self, rule: Rule) -> None:
-        self.rules[rule.id] = annotated(self._context(rule.entry, rule.keys), rule)
+        self.rules[rule.id] = annotated(self.context(rule.entry, rule.keys), rule)
 
-    def _context(self, entry: Entry, keys: tuple[str, ...]) -> Context:
+    def context(self, entry: Entry, keys: tuple[str, ...]) -> Context:
         return Context(self, entry, scope_of(self.schema, keys), keys)
 
     def _compile(self, entry: Entry) -> Rule:
         if entry.kind in SETTING_KINDS:
             return compile_parameter(self.schema, entry, self.settings.get(entry.name))
-        context = self._context(entry, keys_of(self.schema, entry.syntax.keys))
+        context = self.context(entry, keys_of(self.schema, entry.syntax.keys))
         if entry.kind == "guarantee":
             return self._guarantee(context)
         return self._rule(context) if entry.kind == "rule" else self._finding(context)
@@ -202,4 +206,4 @@ class _Compiler:
                 # Keys that the new ones lead to are dropped: a plant has one zone.
                 reach = scope_of(self.schema, tuple(needed))
                 kept = [key for key in kept if not reach.route(key, context.entry.span)]
-                context = self._context(context.entry, (*kept, *needed))
+                context = self.context(context.entry, (*kept, *needed))

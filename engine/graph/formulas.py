@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 from engine.graph import calendar, literals
@@ -13,12 +14,13 @@ from engine.graph.operators import check_operation
 from engine.graph.references import check_name
 from engine.graph.routes import check_of
 from engine.graph.schema import type_of
-from engine.graph.scope import Scope
+from engine.graph.scope import FinerError, Scope
 from engine.graph.shares import check_share
 from engine.model import types
-from engine.model.expressions import Cases, Expr, Fail, Op, Round, Worded
+from engine.model.expressions import Cases, Const, Expr, Fail, Op, Round, Worded
 from engine.model.faults import Fault, FaultKind
 from engine.model.types import Type
+from engine.model.units import DOLLARS, PLAIN
 from engine.versions.text import Entry
 from grammar import syntax
 from grammar.problems import did_you_mean, error
@@ -44,7 +46,9 @@ def check(context: Context, node: syntax.Node, scope: Scope, expected: Type | No
         case syntax.Call():
             return _call(context, node, scope, expected)
         case syntax.Rounded(operand=operand, rounding=rounding):
-            return rounded(context, context.check(operand, scope, expected), rounding)
+            value = context.check(operand, scope, expected)
+            _refuse_unclear_step(node, value)
+            return rounded(context, value, rounding)
     return literals.literal(context.schema, node, expected)
 
 
@@ -53,6 +57,15 @@ def rounded(
 ) -> Round:
     kind = kind or value.type
     return Round(kind, value, literals.step(context.schema, rounding, kind), rounding.mode)
+
+
+def _refuse_unclear_step(node: syntax.Rounded, value: Expr) -> None:
+    """A formula has no unit of its own: `1 kW * 1 h` is as much 0.001 MWh as 1 kWh."""
+    step, unit = node.rounding.step, value.type.unit
+    bare = isinstance(step, syntax.Amount) and not step.unit
+    if bare and unit not in (PLAIN, DOLLARS) and not isinstance(node.operand, syntax.Name):
+        help = f"give it one, as in `{literals.with_unit(step.span.text, value.type)}`"
+        raise error("it is not clear which unit this step is in", step.span, help)
 
 
 def _cases(context: Context, node: syntax.Cases, scope: Scope, expected: Type | None) -> Expr:
@@ -88,9 +101,11 @@ def _call(context: Context, call: syntax.Call, scope: Scope, expected: Type | No
     functions = {entry.name: entry for entry in context.definitions.text.of_kind("function")}
     if name not in functions:
         help = did_you_mean(name, [*BUILT_IN, *functions])
-        help = {"round": "write `(VALUE rounded to 0.01)`", "avg": "write `average`"}.get(
-            name, help
-        )
+        help = {
+            "round": "write `(VALUE rounded to 0.01)`",
+            "avg": "write `average`",
+            "if": "write `when ... then ... otherwise ...`",
+        }.get(name.lower(), help)
         raise error(f"`{name}` is not a function", call.function.span, help)
     return _apply(context, functions[name], call, scope)
 
@@ -120,6 +135,24 @@ def _apply(context: Context, function: Entry, call: syntax.Call, scope: Scope) -
     context.calling.pop()
     template = f"{function.name}({', '.join(f'{{{index}}}' for index in range(len(arguments)))})"
     return Worded(kind, template, tuple(arguments.values()), body)
+
+
+def check_function(context: Context) -> None:
+    """A function that nothing calls is checked too, unless it reads the caller's keys."""
+    written = context.entry.syntax
+    assert written.type and written.body
+    arguments: dict[str, Expr] = {}
+    for name, kind in written.formals:
+        if name.text in arguments:
+            raise error(f"`{name.text}` is listed twice", name.span)
+        arguments[name.text] = Const(type_of(context.schema, kind), 0)
+    context.calling.append(context.entry.name)
+    scope, result = (
+        replace(context.home, arguments=arguments),
+        type_of(context.schema, written.type),
+    )
+    with suppress(FinerError):
+        of_type(context, written.body, scope, result, context.entry.name)
 
 
 def _count_arguments(call: syntax.Call, wanted: int) -> None:

@@ -55,11 +55,15 @@ def literal(schema: Schema, node: syntax.Node, expected: Type | None = None) -> 
 def typed_literal(schema: Schema, node: syntax.Node, wanted: Type, subject: str) -> Const:
     found = literal(schema, node, wanted)
     if not assignable(found.type, wanted):
-        bare = isinstance(node, syntax.Amount) and not node.unit and wanted.kind == "number"
+        bare = isinstance(node, syntax.Amount) and not node.unit
+        fixes = {
+            "number": f"add the unit: `{with_unit(node.span.text, wanted)}`",
+            "entity": "put the name in double quotes",
+        }
         raise error(
             f"{subject} is {wanted.describe()}, but this is {found.type.describe()}",
             node.span,
-            f"add the unit: `{with_unit(node.span.text, wanted)}`" if bare else None,
+            fixes.get(wanted.kind) if bare else None,
         )
     return Const(wanted, found.value)
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 from engine.graph import calendar, references
 from engine.graph.agreement import condition, mismatch, numeric, this_is, together
 from engine.graph.context import Context
 from engine.graph.literals import typed_literal
 from engine.graph.scope import Scope
 from engine.model import types, units
-from engine.model.expressions import AsOf, Expr, Logic, Lookup, Op, Present, Worded
+from engine.model.expressions import AsOf, Const, Expr, Logic, Lookup, Op, Present, Worded
 from engine.model.types import YES_NO
 from grammar import syntax
 from grammar.problems import error
@@ -39,6 +41,7 @@ def check_operation(context: Context, node: syntax.Operation, scope: Scope) -> E
             return negation(_membership(context, operands, scope))
         case "is between":
             value, low, high = _comparable(context, node, scope)
+            _refuse_misleading_range(node, value, low, high)
             limits = (Op(YES_NO, ">=", (value, low)), Op(YES_NO, "<=", (value, high)))
             template = "{0} is between {1} and {2}"
             return Worded(YES_NO, template, (value, low, high), Logic(YES_NO, "and", limits))
@@ -70,6 +73,26 @@ def _comparable(context: Context, node: syntax.Operation, scope: Scope) -> list[
     return values
 
 
+def _refuse_misleading_range(node: syntax.Operation, value: Expr, low: Expr, high: Expr) -> None:
+    subject, first, last = (operand.span.text for operand in node.operands)
+    backwards = (
+        isinstance(low, Const)
+        and isinstance(high, Const)
+        and Fraction(low.value) > Fraction(high.value)
+    )
+    if backwards:
+        past_midnight = f"to run past midnight, write `{subject} >= {first} or {subject} < {last}`"
+        help = past_midnight if value.type.kind == "clock" else "put the lower first"
+        raise error(f"nothing lies from {first} up to {last}", node.span, help)
+    if (
+        value.type.kind == "clock"
+        and isinstance(value, Worded)
+        and (period := value.parts[0].type.period)
+    ):
+        message = f"this would take in the whole `{period.name}` that starts at {last}"
+        raise error(message, node.span, f"write `{subject} >= {first} and {subject} < {last}`")
+
+
 def _sum(context: Context, node: syntax.Operation, scope: Scope) -> Expr:
     first, second = node.operands
     left = context.check(first, scope)
@@ -78,6 +101,13 @@ def _sum(context: Context, node: syntax.Operation, scope: Scope) -> Expr:
         left = context.check(first, scope, right.type)
     if left.type.kind == "number" and right.type.measures(left.type.unit):
         return Op(types.quantity(left.type.unit), node.operator, (left, right))
+    if (
+        left.type.kind == "date"
+        and isinstance(right, Const)
+        and isinstance(right.value, Fraction)
+        and right.value % 1
+    ):
+        raise error("a date moves by whole days or months", second.span)
     if meaning := _calendar_sum(left, node.operator, right):
         return Worded(meaning.type, f"{{0}} {node.operator} {{1}}", (left, right), meaning)
     verb, link = ("add", "to") if node.operator == "+" else ("subtract", "from")
@@ -126,6 +156,10 @@ def _presence(context: Context, node: syntax.Node, scope: Scope) -> Expr:
 def _membership(context: Context, operands: tuple[syntax.Node, ...], scope: Scope) -> Expr:
     value = context.check(operands[0], scope)
     subject = f"`{operands[0].span.text}`"
+    if value.type.period and value.type.period.months and operands[1].span.text.isalpha():
+        raise error(
+            f"{subject} is a date", operands[0].span, "for its name, write `month_name of day`"
+        )
     options = (typed_literal(context.schema, each, value.type, subject) for each in operands[1:])
     return Op(YES_NO, "in", (value, *options))
 

@@ -71,7 +71,7 @@ def at_keys(schema: Schema, rule: Rule, keys: tuple[Expr, ...]) -> Expr:
 def input_value(inputs: list[Input], scope: Scope, span: Span) -> Expr:
     """Of several inputs with one name, the one that is nearest."""
     inputs = [each for each in inputs if each.table == scope.table] or inputs
-    found = scope.best([route for each in inputs if (route := scope.lookup(each, span))])
+    found = scope.nearest(inputs, span)
     if len(found) > 1:
         options = listing((route.label for route in found), "or")
         raise error(f"`{inputs[0].name}` is in more than one table", span, f"write {options}")
@@ -160,6 +160,12 @@ def _unknown(context: Context, name: Name, scope: Scope, expected: Type | None) 
         help = f"`{name.text}` is a table: use one of its inputs, or `{name.text} is present`"
     elif name.text.lower() in ("true", "false"):
         help = "write `yes` or `no`"
+    elif name.text in ("weekday", "month_name", "time"):
+        help = f"say of what, as in `{name.text} of {'hour' if name.text == 'time' else 'day'}`"
+    elif context.schema.units.find(name.text):
+        help = f"write a unit without spaces, as in `$5/{name.text}`"
+    elif any(name.text in each.type.choices for each in context.schema.inputs()):
+        help = f"to test for several choices, write `is one of (..., {name.text})`"
     elif expected and expected.textual:
         help = help or f'put a name in quotes: "{name.text}"'
     return error(f"`{name.text}` is not defined", name.span, help)

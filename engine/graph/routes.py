@@ -21,7 +21,7 @@ MONTH_NAMES = (
     "july", "august", "september", "october", "november", "december",
 )  # fmt: skip
 
-_TIME_FACTS = ("start", "end", "length", "time", "weekday", "month_name")
+_TIME_FACTS = ("start", "end", "length", "days", "time", "weekday", "month_name")
 
 
 def check_of(context: Context, node: syntax.Of, scope: Scope) -> Expr:
@@ -30,6 +30,8 @@ def check_of(context: Context, node: syntax.Of, scope: Scope) -> Expr:
         table = context.schema.tables.get(route.text)
         if table and subject.text in table.inputs and not context.defines(route.text, scope):
             return references.input_value([table.inputs[subject.text]], scope, subject.span)
+    if isinstance(route, syntax.String):
+        return _at_name(context, node, route, scope)
     key = _stepped(context, node, scope) if node.step else _key(context, route, scope)
     if key.type.kind in ("time", "date"):
         if isinstance(subject, Name) and (fact := _time_fact(context, subject, key)):
@@ -45,6 +47,20 @@ def check_of(context: Context, node: syntax.Of, scope: Scope) -> Expr:
             f"drop `of {route.span.text}`, or check the keys of `{subject.span.text}`",
         )
     return value
+
+
+def _at_name(context: Context, node: syntax.Of, name: syntax.String, scope: Scope) -> Expr:
+    """`price of "HUB"`: the name stands for the subject's one key that is a name."""
+    schema, written = context.schema, node.subject.span.text
+    entry = context.definitions.text.entries.get(written)
+    tables = [schema.tables[each.table] for each in schema.inputs() if each.name == written]
+    keys = [key.text for key in entry.syntax.keys] if entry else [k for t in tables for k in t.keys]
+    named = {key for key in keys if key in schema.keys and schema.keys[key].type.kind == "entity"}
+    if len(named) != 1:
+        help = "before `of`, put an input or a rule that has one key besides its period"
+        raise error(f"it is not clear what {name.span.text} is the name of", name.span, help)
+    key = named.pop()
+    return context.check(node.subject, scope.with_key(key, Const(schema.keys[key].type, name.text)))
 
 
 def _at_key(context: Context, node: syntax.Of, key: Expr, scope: Scope) -> Expr:
@@ -134,6 +150,10 @@ def _time_fact(context: Context, subject: Name, moment: Expr) -> Expr | None:
         case "length":
             apart = Op(types.NUMBER, "-", (calendar.end_of(moment), start))
             return Op(types.quantity(units.HOURS), "/", (apart, calendar.number(3600)))
+        case "days" if not calendar.grain(moment).dated:
+            raise error("only a day, a month or a year has a number of days", subject.span)
+        case "days":
+            return Op(types.quantity(units.DAYS), "-", (calendar.shifted(moment, 1), moment))
         case "time":
             return Op(types.CLOCK, "clock", (start,))
         case "weekday":  # 1 January 1970 was a Thursday.

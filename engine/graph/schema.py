@@ -230,7 +230,7 @@ def _find_lists(schema: Schema, book: Rulebook) -> None:
     stated = {each.name.text: each.value("listed in") for each in book.declared("key")}
     for name, key in schema.keys.items():
         own = [table for table in schema.tables.values() if table.keys == (name,)]
-        lists = [table.name for table in own if table.required]
+        lists = [table.name for table in own if table.has_own_rows]
         if isinstance(named := stated.get(name), Name):
             if named.text not in (table.name for table in own):
                 raise error(f"there is no table `{named.text}` per `{name}` alone", named.span)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from engine.graph.calendar import grain, period_of
@@ -51,10 +52,8 @@ class Scope:
         for role, value in self.keys.items():
             if role != key and self.schema.keys[role].type.key == key:
                 routes.append(Route(value, 1, role == self.focus, role))
-        for link in self.schema.inputs():
-            if link.type.key == key and (found := self.lookup(link, span, avoiding | {key})):
-                routes.append(found)
-        best = self.best(routes)
+        links = [link for link in self.schema.inputs() if link.type.key == key]
+        best = self.nearest(links, span, avoiding | {key}, routes)
         if len(best) > 1:
             raise AmbiguousError(key, [route.label for route in best], span)
         return best[0] if best else None
@@ -78,7 +77,26 @@ class Scope:
             f"{target.name} of {target.table}" if repeated else target.name,
         )
 
-    def best(self, routes: list[Route]) -> list[Route]:
+    def nearest(
+        self,
+        inputs: list[Input],
+        span: Span,
+        avoiding: frozenset[str] = frozenset(),
+        others: Sequence[Route] = (),
+    ) -> list[Route]:
+        routes, forks = list(others), []
+        for each in inputs:
+            try:
+                routes += filter(None, [self.lookup(each, span, avoiding)])
+            except AmbiguousError as fork:
+                forks.append(fork)
+        best = self._best(routes)
+        # A way that forks is at least two links long, so it yields to a direct one.
+        if forks and not (best and best[0].length < 2):
+            raise forks[0]
+        return best
+
+    def _best(self, routes: list[Route]) -> list[Route]:
         def rank(route: Route) -> tuple[bool, int, bool]:
             return self.forced and not route.focused, route.length, not route.focused
 

@@ -66,6 +66,11 @@ class Table:
         return not self.inputs or any(each.required for each in self.inputs.values())
 
     @property
+    def has_own_rows(self) -> bool:
+        """A table that only carries given values says nothing of which rows there are."""
+        return self.required and bool(self.inputs or not self.givens)
+
+    @property
     def may_be_absent(self) -> bool:
         return self.optional or not self.required
 

@@ -112,4 +112,5 @@ class Units:
             if unknown != first
             else f"if an operator is not missing before it, declare it: `unit {unknown}`"
         )
+        help = "write a time of day as 16:00" if unknown.lower() in ("am", "pm") else help
         raise error(f"`{unknown}` is not a unit", span, help)

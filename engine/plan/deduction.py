@@ -59,10 +59,14 @@ class Known:
         if value.operator != "case":
             return False
         *pairs, otherwise = value.operands
+        known = self
         for test, result in zip(pairs[::2], pairs[1::2], strict=True):
-            truth = self.truth(test)
-            if truth is not False and not self.surely_null(result, depth - 1):
+            truth = known.truth(test)
+            if truth is not False and not (
+                result.nullable and known.given(test, True).surely_null(result, depth - 1)
+            ):
                 return False
             if truth:
                 return True
-        return self.surely_null(otherwise, depth - 1)
+            known = known.given(test, False)
+        return known.surely_null(otherwise, depth - 1)

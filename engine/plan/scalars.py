@@ -188,7 +188,8 @@ class Scalars:
         if left.storage == "integer":
             corners = {_TESTS[name](left.low, right.high), _TESTS[name](left.high, right.low)}
             apart = left.high < right.low or right.high < left.low
-            if len(corners) == 1 and (name in _ORDER or apart):
+            single = left.low == left.high and right.low == right.high
+            if len(corners) == 1 and (name in _ORDER or apart or single):
                 return self.constant(corners.pop())
         return self._boolean(name, (left, right))
 

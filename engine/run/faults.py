@@ -39,7 +39,9 @@ _OF_RULES = {
 
 def describe_fault(program: Program, store: Store, failure: FaultError, rows: int = 1) -> Problem:
     """`rows` is how many rows of the result fail in the same way."""
+    failure, instead = _as_missing_given(program, store, failure)
     problem = _cause(program, store, failure)
+    problem = replace(problem, help=f"{problem.help}{instead}") if instead else problem
     if not failure.path:
         return problem
     (rule, key), (result, result_key) = failure.path[0], failure.path[-1]
@@ -60,6 +62,24 @@ def lacks_whole_input(store: Store, fault: Fault) -> bool:
     table, dot, _ = fault.subject.partition(".")
     absence = fault.kind in (FaultKind.MISSING, FaultKind.ABSENT)
     return absence and (not store.has(table) if dot else fault.kind is FaultKind.MISSING)
+
+
+def _as_missing_given(
+    program: Program, store: Store, failure: FaultError
+) -> tuple[FaultError, str]:
+    """A value that users are expected to bring is missing from its table, whatever else is."""
+    fault = failure.fault
+    for at, (rule, key) in enumerate(failure.path):
+        homes = [table for table in program.schema.tables.values() if rule.name in table.givens]
+        own = fault == Fault(FaultKind.ABSENT, rule.name)
+        if homes and (own or lacks_whole_input(store, fault)):
+            row = tuple(key[rule.keys.index(name)] for name in homes[0].keys)
+            missing = Fault(FaultKind.MISSING, f"{homes[0].name}.{rule.name}")
+            path = failure.path[at + 1 :] or failure.path[at:]
+            return FaultError(
+                missing, row, path
+            ), f". Or bring what `{rule.name}` is worked out from"
+    return failure, ""
 
 
 def _cause(program: Program, store: Store, failure: FaultError) -> Problem:
@@ -100,8 +120,10 @@ def _missing_data(store: Store, failure: FaultError) -> Problem:
     if not store.has(name):
         columns = [
             *table.keys,
-            *(i.name for i in table.inputs.values() if i.required or i.name == column),
+            *(i.name for i in table.inputs.values() if i.required),
+            *[column] * bool(column),
         ]
+        columns = list(dict.fromkeys(columns))
         help = f"add `{name}.csv`, with the columns {listing(columns)}"
         return Problem(f"there is no table `{name}`", help=help, place="data")
     place = str(store.locate(name, failure.key) or f"table {name}")

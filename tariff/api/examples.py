@@ -51,7 +51,9 @@ def test(
     With an `engine`, each is also worked out through SQL, and the two answers must agree.
     """
     book = load(rulebook, **options)
-    compile_program(book._book, Settings(version=book._settings.version, set=book._settings.set))
+    for version in [book._settings.version] if book._settings.version else book.versions:
+        if not book._book.version(version).examples:  # The others are compiled for their examples.
+            compile_program(book._book, Settings(version=version))
     runner = ExampleRunner(book._book, book._settings, backend_named(engine) if engine else None)
     problems, outcomes = Problems(), []
     for example in runner.examples():

@@ -263,3 +263,50 @@ def test_a_sum_runs_over_the_table_with_more_keys(rules, data):
     meter = "plant,hour,metered\nA,2024-01-01T01:00,1\nB,2024-01-01T01:00,2\n"
     run = tariff.run(book, data(plants="plant,ours\nA,yes\nB,no\nC,yes\n", meter=meter))
     assert values(run, "total") == [1]
+
+
+def test_days_of_a_month_and_a_named_key(rules):
+    book = rules("""
+        table prices per node input price: $/MWh
+        rule standing per month: $ = $0.30/day * days of month
+        rule basis per node: $/MWh = price - price of "HUB"
+        example "February" given month = 2024-02-01 expect standing = $8.70
+        example "a hub" given (node, price) (HUB, $30/MWh) (FAR, $34/MWh)
+          expect (node, basis) (HUB, $0/MWh) (FAR, $4/MWh)
+    """)
+    assert tariff.test(book, engine="duckdb").passed
+
+
+def test_a_missing_given_value_names_its_table(rules, data):
+    book = rules("""
+        table plants per plant input zone: zone
+        table offers per zone, bid input offer: $/MWh
+        table prices per zone given price
+        rule price per zone: $/MWh = max(offer)
+        rule pay per plant: $ = price * 1 MWh
+    """)
+    tables = data(plants="plant,zone\nA,N\nB,S\n", prices="zone,price\nN,1\n")
+    with pytest.raises(
+        tariff.TariffError, match=r"prices.csv: there is no row for zone S, so no `price`"
+    ):
+        tariff.run(book, tables, "pay")
+
+
+def test_a_direct_link_beats_a_longer_one_that_forks(rules):
+    book = rules("""
+        table plants per plant input zone: zone input group: group
+        table groups per group input zone: zone
+        table requests per request input modifies: group
+        rule place per request, plant: zone = zone
+        example "the plant's" given (plant, zone) (A, N) given (group, zone) (G, S) expect place = N
+    """)
+    assert tariff.test(book).passed
+
+
+def test_an_optional_table_does_not_take_the_rows_of_a_total(rules, data):
+    book = rules("""
+        table meter per plant, day input metered: MWh
+        table costs per day optional input cost: $
+        rule total per day: MWh = sum(metered)
+    """)
+    assert tariff.run(book, data(meter="plant,day,metered\nA,2024-01-01,2\n"))["total"].total() == 2
