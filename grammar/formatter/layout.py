@@ -64,7 +64,7 @@ def _fitted(block: list[Word], margin: int) -> list[_Line]:
     breaks = {word for word in block if "\n" in word.gap or word.opens("given", "expect")}
     while True:
         page = _Page(margin)
-        for before, word in pairwise([None, *block]):
+        for before, word in zip([None, *block], block, strict=False):
             page.put(before, word, new_line=not before or word in breaks)
         if not (more := next(filter(None, map(page.best_breaks, page.lines)), None)):
             return page.lines

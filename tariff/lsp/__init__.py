@@ -1,0 +1,1 @@
+"""The language server: errors, hover, go to definition, completion and formatting in an editor."""
