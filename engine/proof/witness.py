@@ -1,0 +1,139 @@
+"""A case written out as data, with what the exact evaluator makes of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property, partial
+
+from engine.data.store import Hint, KeyValues, MemoryStore
+from engine.exact.evaluator import Evaluator
+from engine.exact.failure import attempt
+from engine.graph.schema import within
+from engine.model import expressions as ex
+from engine.model.rounding import round_to
+from engine.model.schema import Input
+from engine.model.types import Type, Value
+from engine.proof.questions import Question, Result
+from engine.proof.world import World
+
+Tables = dict[str, dict[KeyValues, dict[str, Value | None]]]
+Place = tuple[str, KeyValues, str]
+
+_STEPS = [Fraction(10) ** power * lead for power in range(3, -10, -1) for lead in (5, 1)]
+_TIME_STEPS = [Fraction(seconds) for seconds in (3600, 600, 60, 1)]
+
+
+class _NotingRow(dict[str, Value | None]):
+    noted: dict[Place, None]
+    place: tuple[str, KeyValues]
+
+    def get(self, name: str, default: None = None) -> Value | None:  # type: ignore[override]
+        self.noted[*self.place, name] = None
+        return super().get(name)
+
+
+@dataclass
+class _NotingStore(MemoryStore):
+    """Notes the cells that were read, and the tables whose rows were listed."""
+
+    noted: dict[Place, None] = field(default_factory=dict)
+    listed: set[str] = field(default_factory=set)
+
+    def row(self, table: str, key: KeyValues) -> Mapping[str, Value | None] | None:
+        if (found := super().row(table, key)) is None:
+            return None
+        row = _NotingRow(found)
+        row.noted, row.place = self.noted, (table, key)
+        row[""] = True  # An empty row would pass for none, and its reads would go unnoted.
+        return row
+
+    def keys(self, table: str, hint: Hint) -> Iterable[KeyValues]:
+        self.listed.add(table)
+        return super().keys(table, hint)
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    world: World
+    question: Question
+    keys: dict[str, Value]
+    tables: Tables
+    inputs: dict[tuple[str, str], Input]
+
+    @cached_property
+    def store(self) -> _NotingStore:
+        schema = self.world.schema
+        givens = {id: setting.table for id, setting in self.world.settings.items()}
+        return _NotingStore(schema, {name: {} for name in schema.tables} | self.tables, givens)
+
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self.world.program, self.store)
+
+    def value(self, expr: ex.Expr) -> Result:
+        return attempt(partial(self._evaluator.value, expr, self.keys, self.world.program.eras[0]))
+
+    @cached_property
+    def results(self) -> list[Result]:
+        return [self.value(expr) for expr in self.question.exprs]
+
+    @property
+    def replays(self) -> bool:
+        return self.question.found(self.results)
+
+    def cells(self) -> Iterator[tuple[Input, KeyValues, Value]]:
+        for table, rows in self.tables.items():
+            for key, row in rows.items():
+                for name, value in row.items():
+                    if value is not None:
+                        yield self.inputs[table, name], key, value
+
+    def tidied(self) -> Witness:
+        """Drops what is not needed and rounds the rest, so long as the case stays the same."""
+        best = self._without_unread()
+        for table, rows in best.tables.items():
+            for key in rows:
+                fewer = {k: row for k, row in best.tables[table].items() if k != key}
+                best = best._if_alike(best.tables | {table: fewer}) or best
+        for read, key, value in list(best.cells()):
+            blanks = [] if read.required else [None]
+            for simpler in [*blanks, *_rounder(value, read.type)]:
+                if simpler is None or within(simpler, read.at_least, read.at_most):
+                    rows = best.tables[read.table]
+                    changed = rows | {key: rows[key] | {read.name: simpler}}
+                    if found := best._if_alike(best.tables | {read.table: changed}):
+                        best = found
+                        break
+        return best._without_unread()
+
+    def _without_unread(self) -> Witness:
+        noted = self.store.noted if self.results else {}
+        tables: Tables = {
+            table: {
+                key: {name: value for name, value in row.items() if (table, key, name) in noted}
+                for key, row in rows.items()
+            }
+            for table, rows in self.tables.items()
+        }
+        return self._if_alike(tables) or self
+
+    def _if_alike(self, tables: Tables) -> Witness | None:
+        other = Witness(self.world, self.question, self.keys, tables, self.inputs)
+        faults = [[getattr(r, "fault", None) for r in each.results] for each in (self, other)]
+        return other if other.replays and faults[0] == faults[1] else None
+
+
+def _rounder(value: Value, kind: Type) -> Iterator[Value]:
+    """Nearby values with fewer digits, the roundest first."""
+    if kind.kind not in ("number", "time") or kind.key or kind.period:
+        return
+    exact, timed = Fraction(value), kind.kind == "time"
+    steps = _TIME_STEPS if timed else [step * kind.unit.scale for step in _STEPS]
+    for step in steps:
+        if exact % step == 0:
+            return
+        if timed or step <= abs(exact) * 100:
+            near = (round_to(exact, step, mode) for mode in ("down", "up"))
+            yield from sorted(filter(None, near), key=lambda each: abs(each - exact))
