@@ -32,6 +32,10 @@ class Unknown:
     group: AnyGroup | None = None
     part: str = ""
 
+    @property
+    def free(self) -> set[str]:
+        return {*self.keys} - self.fixed.keys()
+
 
 class AnyRows:
     def __init__(self, encoder: Encoder) -> None:
@@ -71,6 +75,8 @@ class AnyRows:
                     "floor", [row[at], t.number(rows.coarse.seconds)]
                 )
                 return self.has(rows.source, [*row[:at], whole, *row[at + 1 :]])
+            case ex.JoinedRows() if pair := _halves(rows, row):
+                return t.all_of(self.has(rows.left, pair[0]), self.has(rows.right, pair[1]))
             case ex.EveryRow():
                 tests = []
                 for key, value in zip(rows.keys, row, strict=True):
@@ -95,6 +101,19 @@ class AnyRows:
         found = [self.encoder.outcome(value, keys) for value in rows.values]
         same = t.same_keys((each.value for each in found), wanted)
         return t.all_of(self.has(rows.source, source), *(each.sound for each in found), same)
+
+
+def _halves(rows: ex.JoinedRows, row: Sequence[Term]) -> tuple[list[Term], list[Term]] | None:
+    """The two rows that were joined, if the joined row tells all their keys."""
+    width, known = len(rows.left.keys), dict(zip(rows.picks, row, strict=True))
+    for left, right in rows.on:
+        if (left in known) == (width + right in known):
+            return None
+        known[left] = known[width + right] = known.get(left, known.get(width + right))
+    if len(known) < width + len(rows.right.keys):
+        return None
+    whole = [known[at] for at in sorted(known)]
+    return whole[:width], whole[width:]
 
 
 class AnyGroup:
@@ -145,6 +164,7 @@ class AnyGroup:
         shape = (
             whole.rows if isinstance(whole.rows, ex.EveryRow) else self.rows.origin(whole.rows),
             isinstance(whole.rows, ex.EveryRow),
+            t.WATCHED in self.rows.encoder.labels(whole),
             whole.variables,
             tuple((match.inner, match.key) for match in whole.matches),
             window and (window.inner, window.strict, window.reach),

@@ -81,6 +81,9 @@ class FewRows:
                 return _distinct([row for part in rows.parts for row in self.rows(part)])
             case ex.ProjectedRows():
                 return _distinct([self._projected(rows, row) for row in self.rows(rows.source)])
+            case ex.JoinedRows():
+                pairs = product(self.rows(rows.left), self.rows(rows.right))
+                return _distinct([_joined(rows, left, right) for left, right in pairs])
             case ex.SplitRows(position=at):
                 return [
                     (t.all_of(listed, inside), (*row[:at], fine, *row[at + 1 :]))
@@ -142,6 +145,12 @@ class FewRows:
             return [(t.TRUE, (calendar.apply("month_start", [month + i]),)) for i in range(12)]
         end = calendar.apply("month_start", [month + coarse.months])
         return [(key + day < end, (key + day,)) for day in range(_MOST_PERIODS)]
+
+
+def _joined(rows: ex.JoinedRows, left: Row, right: Row) -> Row:
+    agreeing = (t.equal(left[1][ours], right[1][theirs]) for ours, theirs in rows.on)
+    keys = tuple((left[1] + right[1])[at] for at in rows.picks)
+    return t.all_of(left[0], right[0], *agreeing), keys
 
 
 def _distinct(rows: list[Row]) -> list[Row]:

@@ -81,11 +81,15 @@ class Lemmas:
             self.facts.append(t.implies(group.some("rows"), attained))
 
     def _combine(self, parts: Sequence[tuple[Term, Unknown]]) -> Keys:
-        row = self._row(*(unknown for _, unknown in parts))
+        """The totals have the same keys, or else the same keys apart from those that they fix."""
+        unknowns = [unknown for _, unknown in parts]
+        row = self._row(*unknowns)
+        alike = len({frozenset(each.keys) for each in unknowns}) == 1
+        rows = [row if alike else {k: (row | u.fixed)[k] for k in u.keys} for u in unknowns]
         whole = sum(factor * unknown.term for factor, unknown in parts)
-        single = sum(factor * unknown.at(row) for factor, unknown in parts)
+        single = sum(factor * u.at(own) for (factor, u), own in zip(parts, rows, strict=True))
         self.facts += [t.implies(whole > 0, single > 0), t.implies(whole < 0, single < 0)]
-        self._samples.append((row, None))
+        self._samples += [(own, None) for own in (rows[:1] if alike else rows)]
         return row
 
     def _bound_own_row(self, total: Unknown) -> None:
@@ -171,7 +175,7 @@ class Lemmas:
 
     def _relate(self, totals: list[Unknown]) -> None:
         one, pairs = t.number(1), combinations(totals, 2)
-        alike = [(a, b) for a, b in pairs if {*a.keys} == {*b.keys}]
+        alike = [(a, b) for a, b in pairs if {*a.keys} == {*b.keys} or a.free == b.free]
         alike.sort(key=lambda pair: -self._likeness(*pair))
         for first, second in alike[:_MOST_PAIRS]:
             self._combine([(one, first), (-one, second)])

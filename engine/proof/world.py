@@ -45,7 +45,7 @@ class World:
         found = {}
         for id, rule in self.rules.items():
             stated = rule.meaning.value if isinstance(rule.meaning, ex.Const) else None
-            fixed = rule.kind == "parameter" or rule.overridden or id != rule.entry.id
+            fixed = rule.kind == "parameter" or rule.overridden
             if rule.kind in SETTING_KINDS and (stated is None or self.open_parameters or not fixed):
                 low, high = bounds(self.graph.schema, rule.entry.syntax, rule.type)
                 optional = rule.optional and stated is None
