@@ -91,7 +91,21 @@ def _options(encoder: Encoder, value: Term, kind: Type, place: int) -> list[Term
     if kind.key:
         return [among(1), among(1, 2, 3, 4)]
     scale = kind.unit.scale
-    sizes = _USUAL.get(kind.unit.dimension, (10, 20, 5) if kind.unit.name else (2, 3, 5, 1, 4))
+    sizes = _usual(kind)
     positive = [each * scale for each in _ROUND]
     signed = [0, scale / 2, *positive, *(-each for each in positive)]
     return [among(sizes[place % len(sizes)] * scale), among(*positive), among(*signed)]
+
+
+def _usual(kind: Type) -> tuple[int, ...]:
+    return _USUAL.get(kind.unit.dimension, (10, 20, 5) if kind.unit.name else (2, 3, 5, 1, 4))
+
+
+def plainer(value: Fraction, kind: Type) -> list[Fraction]:
+    """Round values that a reader would sooner see than this one, the likeliest first."""
+    usual, size = _usual(kind), value / kind.unit.scale
+    others = sorted(_ROUND, key=lambda each: max(each / usual[0], usual[0] / each))
+    ranked = [*dict.fromkeys([*usual, *others])]
+    ranked += [-each for each in ranked] * (size < 0)
+    better = ranked[: ranked.index(int(size))] if size in ranked else ranked
+    return [] if size in usual else [each * kind.unit.scale for each in better]

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
+from string import ascii_uppercase
+from typing import Any
 
 from engine.data.store import Hint, KeyValues, MemoryStore
 from engine.exact.evaluator import Evaluator
@@ -15,6 +17,7 @@ from engine.model import expressions as ex
 from engine.model.rounding import round_to
 from engine.model.schema import Input
 from engine.model.types import Type, Value
+from engine.proof.plausible import plainer
 from engine.proof.questions import Question, Result
 from engine.proof.world import World
 
@@ -106,7 +109,35 @@ class Witness:
                     if found := best._if_alike(best.tables | {read.table: changed}):
                         best = found
                         break
-        return best._without_unread()
+        return best._without_unread()._renamed()
+
+    def _renamed(self) -> Witness:
+        """Closes the gaps that dropped rows left among the names A, B and so on."""
+        schema = self.world.schema
+        kinds = {t: [schema.keys[k].type for k in schema.tables[t].keys] for t in self.tables}
+        used = {(self.question.keys[name], value) for name, value in self.keys.items()}
+        used |= {(read.type, value) for read, _, value in self.cells()}
+        for table, rows in self.tables.items():
+            used |= {pair for key in rows for pair in zip(kinds[table], key, strict=True)}
+        names: dict[tuple[str | None, Value | None], str] = {}
+        for key, name in sorted({(k.key or "", str(v)) for k, v in used if k.kind == "entity"}):
+            if len(name) == 1 and name in ascii_uppercase:
+                names[key, name] = ascii_uppercase[sum(each == key for each, _ in names)]
+
+        def new(kind: Type, value: Any) -> Any:
+            return names.get((kind.key, value), value)
+
+        tables: Tables = {
+            table: {
+                tuple(map(new, kinds[table], key)): {
+                    name: new(self.inputs[table, name].type, value) for name, value in row.items()
+                }
+                for key, row in rows.items()
+            }
+            for table, rows in self.tables.items()
+        }
+        keys = {name: new(self.question.keys[name], value) for name, value in self.keys.items()}
+        return replace(self, keys=keys)._if_alike(tables, self) or self
 
     def _without_unread(self) -> Witness:
         noted = self.store.noted if self.results else {}
@@ -119,9 +150,11 @@ class Witness:
         }
         return self._if_alike(tables) or self
 
-    def _if_alike(self, tables: Tables) -> Witness | None:
+    def _if_alike(self, tables: Tables, like: Witness | None = None) -> Witness | None:
         other = Witness(self.world, self.question, self.keys, tables, self.inputs)
-        faults = [[getattr(r, "fault", None) for r in each.results] for each in (self, other)]
+        faults = [
+            [getattr(r, "fault", None) for r in each.results] for each in (like or self, other)
+        ]
         return other if other.replays and faults[0] == faults[1] else None
 
 
@@ -130,6 +163,7 @@ def _rounder(value: Value, kind: Type) -> Iterator[Value]:
     if kind.kind not in ("number", "time") or kind.key or kind.period:
         return
     exact, timed = Fraction(value), kind.kind == "time"
+    yield from () if timed else plainer(exact, kind)
     steps = _TIME_STEPS if timed else [step * kind.unit.scale for step in _STEPS]
     for step in steps:
         if exact % step == 0:

@@ -97,6 +97,7 @@ def case_details(case: Case, outcome: str = "") -> list[Detail]:
             cells += [f"{fact.name} = {fact.text}"] * bool(fact.name)
     opening = f"For {case.at}" if case.at else ""
     opening += (f", with {near}" if opening else f"With {near}") * bool(near)
+    opening += ", with no rows of data" * bool(opening and not case.inputs)
     opening += (", and these rows:" if opening else "With these rows:") if rows else "."
     details: list[Detail] = [say("Example", opening)] if opening != "." else []
     if rows:
