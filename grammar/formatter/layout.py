@@ -129,7 +129,7 @@ class _Page:
         if bracket:
             return inside
         follows_lone_keyword = before and self.lines[-1].words == [before] and before.text == "="
-        clause = _opens_clause(word) or (before and before.text == ":" and len(before.path) == 1)
+        clause = _opens_clause(word) or (before and _ends_heading(before))
         return self.margin + (STEP if clause and not follows_lone_keyword else 2 * STEP)
 
     def best_breaks(self, line: _Line) -> list[Word]:
@@ -166,6 +166,8 @@ def _joint(before: Word, word: Word) -> int | None:
         return 2
     if word.opens("literals") and _innermost(word, "grid"):
         return 2
+    if _ends_heading(before) or (len(word.path) == 1 and word.text in ("from", "on", "given")):
+        return 3
     ranks = {"then": 3, "where": 3, "and": 4, "or": 4, "+": 6, "-": 6, "*": 7, "/": 7}
     if word.text in ranks and word.owner not in ("negative", "negative_literal", "ratio"):
         return ranks[word.text]
@@ -179,6 +181,13 @@ def _opens_clause(word: Word) -> bool:
         return word.kind != "NAME"
     return inner[0].start == word.start and (
         len(inner) < len(word.path) - 1 or word.path[0].rule in ("header", "version", "example")
+    )
+
+
+def _ends_heading(word: Word) -> bool:
+    """The colon of a guarantee, or the title of some results."""
+    return len(word.path) == 1 and (
+        word.kind == "STRING" or (word.text == ":" and word.owner == "guarantee")
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from engine.versions.files import read_sources
@@ -12,18 +13,20 @@ from grammar.formatter import format_source
 from grammar.problems import Problems, Source, error
 from tariff.api.saving import staged
 
+_MARKS = {b"\xff\xfe": "utf-16-le", b"\xfe\xff": "utf-16-be"}
+
 
 def format_files(locations: Sequence[str | os.PathLike[str]], *, check: bool = False) -> list[Path]:
     """Gives the files that were untidy. None is written with `check`, or if any has a mistake."""
     problems = Problems()
-    untidy: dict[Path, str] = {}
+    untidy: dict[Path, bytes] = {}
     for path, source in (found for each in locations for found in _files(Path(each))):
         with problems.gathering():
             if (tidied := format_source(source)) != source.text:
-                untidy[path] = tidied
+                untidy[path] = b"" if check else _encoded(path, tidied)
     problems.raise_if_any()
-    for path, text in {} if check else untidy.items():
-        _rewrite(path.resolve(), text)
+    for path, content in {} if check else untidy.items():
+        _rewrite(path.resolve(), content)
     return list(untidy)
 
 
@@ -36,11 +39,20 @@ def _files(location: Path) -> list[tuple[Path, Source]]:
     return [(folder / each.name, each) for each in read_sources(location)]
 
 
-def _rewrite(path: Path, text: str) -> None:
-    """Keeps the file's line ends and permissions. The text becomes UTF-8."""
+def _rewrite(path: Path, content: bytes) -> None:
+    with staged(path.parent) as staging:
+        (staging / path.name).write_bytes(content)
+        shutil.copymode(path, staging / path.name)
+
+
+def _encoded(path: Path, text: str) -> bytes:
+    """The text in the file's own encoding, with its line ends."""
     if not os.access(path, os.W_OK):
         raise error("this file is read-only", place=str(path))
-    newline = "\r\n" if b"\r\n" in path.read_bytes().replace(b"\0", b"") else "\n"
-    with staged(path.parent) as staging:
-        (staging / path.name).write_text(text, encoding="utf-8", newline=newline)
-        shutil.copymode(path, staging / path.name)
+    raw = path.read_bytes()
+    for encoding in [_MARKS[raw[:2]]] if raw[:2] in _MARKS else ["utf-8", "cp1252"]:
+        with suppress(UnicodeError):
+            written = raw.decode(encoding)
+            mark, newline = "\ufeff" * (written[0] == "\ufeff"), "\r" * ("\r\n" in written) + "\n"
+            return (mark + text.replace("\n", newline)).encode(encoding)
+    raise error("the encoding of this file is not known", help="save it as UTF-8", place=str(path))

@@ -88,6 +88,14 @@ CASES = {
           expect c = 1
         """,
     ),
+    "a long list of results": (
+        'results "The market timeline" daily_deadline, daily_status, hourly_deadline, '
+        "hourly_status from trading_days",
+        """
+        results "The market timeline" daily_deadline, daily_status, hourly_deadline, hourly_status
+          from trading_days
+        """,
+    ),
     "long lines": (
         'rule charge per resource, interval: $ cite "3.2(a)" "A quarter of the price for '
         'falling short of it" = when deviation < 0 MWh and not exempt then excess * price * 25% '
@@ -159,12 +167,12 @@ def test_no_file_is_changed_if_one_has_a_mistake(cli, folder):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_a_file_from_windows_keeps_its_words_and_line_ends(cli, tmp_path, encoding):
+def test_a_file_from_windows_keeps_its_encoding_and_line_ends(cli, tmp_path, encoding):
     path = tmp_path / "rules.tariff"
     path.write_bytes('parameter a=1\r\n"\u00a7 3"\r\n'.encode(encoding))
     path.chmod(0o640)
     assert cli("fmt", path).status == 0
-    assert path.read_bytes() == 'parameter a = 1\r\n  "\u00a7 3"\r\n'.encode()
+    assert path.read_bytes() == 'parameter a = 1\r\n  "\u00a7 3"\r\n'.encode(encoding)
     assert path.stat().st_mode & 0o777 == 0o640
 
 
