@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import re
 from functools import cache
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, Tree
@@ -14,6 +12,7 @@ from lark.exceptions import UnexpectedInput, VisitError
 from lark.lexer import PatternRE, TerminalDef
 
 from grammar import mistakes
+from grammar.cache import cache_folder
 from grammar.declarations import SyntaxBuilder
 from grammar.keywords import DECLARATION_WORDS, RESERVED_WORDS
 from grammar.problems import Problem, Problems, Source, Span, TariffError, error
@@ -112,10 +111,4 @@ def _parser() -> Lark:
 
 
 def _cache_file() -> str | bool:
-    # Lark's default is the shared temporary folder, where another user could plant a pickle.
-    try:
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tariff"
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return False
-    return str(folder / "grammar.cache")
+    return str(folder / "grammar.cache") if (folder := cache_folder()) else False

@@ -97,8 +97,8 @@ def _is_choice(context: Context, subject: syntax.Node, name: syntax.Name) -> boo
     if not isinstance(written, syntax.Name):
         return False
     key = context.schema.keys.get(written.text)
-    entries = context.definitions.text.entries.values()
-    declared = (e.syntax.type for e in entries if e.name == written.text and e.syntax.type)
+    entries = context.definitions.text.named(written.text)
+    declared = (e.syntax.type for e in entries if e.syntax.type)
     return bool(key and name.text in key.type.choices) or any(name in t.choices for t in declared)
 
 

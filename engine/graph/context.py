@@ -50,5 +50,5 @@ class Context:
             name in scope.arguments
             or name in self.schema.keys
             or name in self.definitions.text.entries
-            or any(each.name == name for each in self.schema.inputs())
+            or bool(self.schema.inputs_named(name))
         )

@@ -18,15 +18,17 @@ def check_cross_references(book: Rulebook, graph: Graph, problems: Problems) -> 
     rules = {entry.name for entry in text.of_kind("rule")}
     exemptions = {entry.name for entry in text.of_kind("exemption")}
     inputs = {each.name: each for each in schema.inputs()}
+    ever = {kind: _ever_defined(book, kind) for kind in (None, "rule", "table")}
+    owners = rules | exemptions
     for entry in text.entries.values():
         with problems.gathering(entry.context):
             if entry.kind in CLAUSE_KINDS:
-                targets = rules | exemptions if entry.kind == "requirement" else rules
+                targets = owners if entry.kind == "requirement" else rules
                 _must_be(entry.syntax.targets, targets, "rule")
             elif entry.kind == "note":
-                _must_be(entry.syntax.targets, _ever_defined(book), "definition")
+                _must_be(entry.syntax.targets, ever[None], "definition")
             elif entry.kind == "table":
-                _check_givens(book, graph, entry)
+                _check_givens(graph, entry, ever["rule"])
             elif entry.kind in ("rule", "function", *SETTING_KINDS):
                 if entry.name in inputs:
                     message = f"`{entry.name}` is already an input of `{inputs[entry.name].table}`"
@@ -39,8 +41,8 @@ def check_cross_references(book: Rulebook, graph: Graph, problems: Problems) -> 
                     )
     for results in book.declared("results"):
         with problems.gathering():
-            _must_be(results.targets, _ever_defined(book, "rule"), "rule")
-            _must_be(results.keys, _ever_defined(book, "table"), "table")
+            _must_be(results.targets, ever["rule"], "rule")
+            _must_be(results.keys, ever["table"], "table")
 
 
 def in_force_at(schema: Schema, entry: Entry, keys: tuple[str, ...]) -> str | None:
@@ -57,8 +59,8 @@ def in_force_at(schema: Schema, entry: Entry, keys: tuple[str, ...]) -> str | No
     return stated[0].text
 
 
-def _check_givens(book: Rulebook, graph: Graph, table: Entry) -> None:
-    _must_be(table.syntax.targets, _ever_defined(book, "rule"), "rule")
+def _check_givens(graph: Graph, table: Entry, rules: set[str]) -> None:
+    _must_be(table.syntax.targets, rules, "rule")
     for name in table.syntax.targets:
         rule = graph.rules.get(name.text)
         if rule and {*rule.keys} != {*graph.schema.tables[table.name].keys}:

@@ -98,8 +98,9 @@ def _call(context: Context, call: syntax.Call, scope: Scope, expected: Type | No
         _count_arguments(call, 1)
         value = numeric(context, call.arguments[0], scope, "`abs`")
         return Op(types.quantity(value.type.unit), "abs", (value,))
-    functions = {entry.name: entry for entry in context.definitions.text.of_kind("function")}
-    if name not in functions:
+    text = context.definitions.text
+    if not (function := text.entries.get(name)) or function.kind != "function":
+        functions = [entry.name for entry in text.of_kind("function")]
         help = did_you_mean(name, [*BUILT_IN, *functions])
         help = {
             "round": "write `(VALUE rounded to 0.01)`",
@@ -107,7 +108,7 @@ def _call(context: Context, call: syntax.Call, scope: Scope, expected: Type | No
             "if": "write `when ... then ... otherwise ...`",
         }.get(name.lower(), help)
         raise error(f"`{name}` is not a function", call.function.span, help)
-    return _apply(context, functions[name], call, scope)
+    return _apply(context, function, call, scope)
 
 
 def _rank(context: Context, call: syntax.Call, scope: Scope) -> Expr:

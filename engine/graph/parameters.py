@@ -13,7 +13,6 @@ from engine.model.schema import Schema
 from engine.model.types import Type
 from engine.versions.text import Entry
 from grammar import syntax
-from grammar.parser import parse_literal
 from grammar.problems import Source, error
 
 
@@ -38,6 +37,8 @@ def compile_parameter(schema: Schema, entry: Entry, setting: str | None) -> Rule
 def _set_to(entry: Entry, kind: Type, setting: str | None) -> syntax.Node | None:
     if setting is None:
         return None
+    from grammar.parser import parse_literal
+
     node = parse_literal(Source(f"setting {entry.name}", setting))
     if isinstance(node, syntax.Amount) and not node.unit and kind.unit.dimension:
         return replace(node, unit=kind.unit.name)

@@ -32,7 +32,7 @@ def check_name(context: Context, name: Name, scope: Scope, expected: Type | None
     if expected and text in expected.choices:
         _refuse_double_meaning(context, name)
         return literal(context.schema, name, expected)
-    inputs = [each for each in context.schema.inputs() if each.name == text]
+    inputs = context.schema.inputs_named(text)
     entry = context.definitions.text.entries.get(text)
     if entry and entry.kind == "function":
         raise error(f"`{text}` is a function", name.span, f"give it values: `{text}(...)`")
@@ -100,8 +100,9 @@ def row_of_table(context: Context, node: syntax.Node, scope: Scope) -> Expr | No
 def rows_named(context: Context, name: Name) -> Rows:
     if table := context.schema.tables.get(name.text):
         return TableRows(table.keys, table.name)
-    rules = [entry.name for entry in context.definitions.text.of_kind("rule")]
-    if name.text not in rules:
+    text = context.definitions.text
+    if not any(entry.kind == "rule" for entry in text.named(name.text)):
+        rules = [entry.name for entry in text.of_kind("rule")]
         help = did_you_mean(name.text, [*context.schema.tables, *rules])
         if name.text in context.schema.keys:
             help = f"for all of them, write `over each {name.text}` or `for every {name.text}`"
@@ -146,8 +147,8 @@ def _finer(
 
 
 def _refuse_double_meaning(context: Context, name: Name) -> None:
-    for entry in context.definitions.text.entries.values():
-        if entry.name == name.text and entry.syntax.type and entry.syntax.type.choices:
+    for entry in context.definitions.text.named(name.text):
+        if entry.syntax.type and entry.syntax.type.choices:
             help = f'write "{name.text}" in quotes for the choice, or rename the {entry.kind}'
             raise error(f"`{name.text}` is both a choice and a {entry.kind}", name.span, help)
 

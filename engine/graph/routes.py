@@ -53,7 +53,7 @@ def _at_name(context: Context, node: syntax.Of, name: syntax.String, scope: Scop
     """`price of "HUB"`: the name stands for the subject's one key that is a name."""
     schema, written = context.schema, node.subject.span.text
     entry = context.definitions.text.entries.get(written)
-    tables = [schema.tables[each.table] for each in schema.inputs() if each.name == written]
+    tables = [schema.tables[each.table] for each in schema.inputs_named(written)]
     keys = [key.text for key in entry.syntax.keys] if entry else [k for t in tables for k in t.keys]
     named = {key for key in keys if key in schema.keys and schema.keys[key].type.kind == "entity"}
     if len(named) != 1:

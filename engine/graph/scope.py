@@ -52,8 +52,7 @@ class Scope:
         for role, value in self.keys.items():
             if role != key and self.schema.keys[role].type.key == key:
                 routes.append(Route(value, 1, role == self.focus, role))
-        links = [link for link in self.schema.inputs() if link.type.key == key]
-        best = self.nearest(links, span, avoiding | {key}, routes)
+        best = self.nearest(self.schema.links_to(key), span, avoiding | {key}, routes)
         if len(best) > 1:
             raise AmbiguousError(key, [route.label for route in best], span)
         return best[0] if best else None
@@ -69,7 +68,7 @@ class Scope:
             if not (found := self.route(key, span, avoiding)):
                 return None
             routes.append(found)
-        repeated = sum(each.name == target.name for each in self.schema.inputs()) > 1
+        repeated = len(self.schema.inputs_named(target.name)) > 1
         return Route(
             Lookup(target.type, target, tuple(route.value for route in routes)),
             1 + max((route.length for route in routes), default=0),

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from engine.model.faults import Fault, FaultKind
 from engine.model.periods import Calendar, Period
@@ -92,6 +94,20 @@ class Schema:
 
     def inputs(self) -> list[Input]:
         return [each for table in self.tables.values() for each in table.inputs.values()]
+
+    def inputs_named(self, name: str) -> list[Input]:
+        return self._inputs_by.get(("name", name), [])
+
+    def links_to(self, key: str) -> list[Input]:
+        return self._inputs_by.get(("key", key), [])
+
+    @cached_property
+    def _inputs_by(self) -> dict[tuple[str, str | None], list[Input]]:
+        found: dict[tuple[str, str | None], list[Input]] = defaultdict(list)
+        for each in self.inputs():
+            found["name", each.name].append(each)
+            found["key", each.type.key].append(each)
+        return dict(found)
 
     def columns(self, table: str) -> dict[str, Type]:
         """A table's keys, then its inputs."""

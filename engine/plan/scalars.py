@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import fields
 from typing import Any, TypeVar
 
 from engine.plan.deduction import Known
@@ -33,7 +32,7 @@ class Scalars:
 
     def shared(self, node: T) -> T:
         """The one node that is equal to this."""
-        shape: Any = (type(node), *(getattr(node, field.name) for field in fields(node)))  # type: ignore[arg-type]
+        shape: Any = (type(node), *vars(node).values())
         found: T = self._built.setdefault(shape, node)
         return found
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from grammar.parser import parse
 from grammar.problems import Problems, Source, did_you_mean, error, listing
 from grammar.syntax import Declaration
 
@@ -35,6 +34,8 @@ def parse_all(
     sources: Iterable[Source], library: Mapping[str, Path], used: tuple[str, ...] = ()
 ) -> list[list[ParsedFile]]:
     """The files of each rulebook that is used, then the rulebook's own."""
+    from grammar.parser import parse  # A rulebook that comes from the cache needs no parser.
+
     problems = Problems()
     own: list[ParsedFile] = []
     for source in sources:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from grammar.problems import Problems, Span, did_you_mean, error
 from grammar.syntax import Declaration
@@ -74,6 +75,17 @@ class Text:
 
     def of_kind(self, *kinds: str) -> list[Entry]:
         return [entry for entry in self.entries.values() if entry.kind in kinds]
+
+    def named(self, name: str) -> list[Entry]:
+        """Clauses, checks, tables and inputs may share a name with a rule."""
+        return self._by_name.get(name, [])
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[Entry]]:
+        found: dict[str, list[Entry]] = {}
+        for entry in self.entries.values():
+            found.setdefault(entry.name, []).append(entry)
+        return found
 
     def amended(self, version: str, changes: Iterable[Entry]) -> Text:
         entries = dict(self.entries)

@@ -12,6 +12,7 @@ from typing import TypedDict, Unpack
 from engine.graph.program import Program, compile_program
 from engine.model.periods import to_date
 from engine.model.times import UnreadableError, read_date
+from engine.versions import cache
 from engine.versions import rulebook as parsed
 from engine.versions.files import read_sources
 from engine.versions.settings import Settings
@@ -31,8 +32,11 @@ class Options(TypedDict, total=False):
 class Rulebook:
     """A rulebook under some options. It never changes, so one can serve many jobs."""
 
-    def __init__(self, book: parsed.Rulebook, settings: Settings, location: Path) -> None:
+    def __init__(
+        self, book: parsed.Rulebook, settings: Settings, location: Path, stamp: str | None = None
+    ) -> None:
         self._book, self._settings, self._location = book, settings, location
+        self._stamp = stamp
 
     @property
     def title(self) -> str:
@@ -44,7 +48,9 @@ class Rulebook:
 
     @cached_property
     def _program(self) -> Program:
-        return compile_program(self._book, self._settings)
+        program = compile_program(self._book, self._settings)
+        cache.keep(self._stamp, self._settings.model_dump_json(), program)
+        return program
 
     def __repr__(self) -> str:
         return f"<Rulebook {self.title!r}>"
@@ -67,10 +73,22 @@ def load(rulebook: RulebookLike, **options: Unpack[Options]) -> Rulebook:
     if isinstance(rulebook, Rulebook):
         settings = _settings(rulebook._settings, **options)
         same = settings == rulebook._settings
-        return rulebook if same else Rulebook(rulebook._book, settings, rulebook._location)
+        return (
+            rulebook
+            if same
+            else Rulebook(rulebook._book, settings, rulebook._location, rulebook._stamp)
+        )
     location = locate(rulebook)
-    book = parsed.assemble(read_sources(location), library())
-    return Rulebook(book, _settings(Settings(), **options), location)
+    sources, settings = read_sources(location), _settings(Settings(), **options)
+    stamp = cache.stamp_of(sources, library())
+    if program := cache.recall(stamp, settings.model_dump_json(), Program):
+        found = Rulebook(program.book, settings, location, stamp)
+        found._program = program
+        return found
+    if not (book := cache.recall(stamp, "parsed", parsed.Rulebook)):
+        book = parsed.assemble(sources, library())
+        cache.keep(stamp, "parsed", book)
+    return Rulebook(book, settings, location, stamp)
 
 
 def locate(rulebook: str | os.PathLike[str]) -> Path:

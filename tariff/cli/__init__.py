@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -24,7 +25,9 @@ _COMMANDS = {name: panel for panel, names in _PANELS.items() for name in names.s
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        gc.set_threshold(200_000)  # Rule graphs are many small objects, and hardly any are garbage.
     try:
         _application(arguments)(arguments, prog_name="tariff")
     except TariffError as caught:
