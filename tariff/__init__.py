@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from tariff.api.rulebooks import Rulebook, bundled, load
     from tariff.api.runs import Run, run
     from tariff.api.show import Shown, show
+    from tariff.api.sql import sql
     from tariff.api.tables import Table
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "load",
     "run",
     "show",
+    "sql",
     "test",
 ]
 
@@ -33,6 +35,7 @@ _HOMES = {
     "tariff.api.rulebooks": "Rulebook bundled load",
     "tariff.api.runs": "Run run",
     "tariff.api.show": "Shown show",
+    "tariff.api.sql": "sql",
     "tariff.api.tables": "Table",
 }
 

@@ -32,7 +32,7 @@ def check_of(context: Context, node: syntax.Of, scope: Scope) -> Expr:
             return references.input_value([table.inputs[subject.text]], scope, subject.span)
     if isinstance(route, syntax.String):
         return _at_name(context, node, route, scope)
-    key = _stepped(context, node, scope) if node.step else _key(context, route, scope)
+    key = _stepped(context, node, scope) if node.step else _key(context, node, scope)
     if key.type.kind in ("time", "date"):
         if isinstance(subject, Name) and (fact := _time_fact(context, subject, key)):
             return Worded(fact.type, f"{subject.text} of {{0}}", (key,), fact)
@@ -51,16 +51,23 @@ def check_of(context: Context, node: syntax.Of, scope: Scope) -> Expr:
 
 def _at_name(context: Context, node: syntax.Of, name: syntax.String, scope: Scope) -> Expr:
     """`price of "HUB"`: the name stands for the subject's one key that is a name."""
-    schema, written = context.schema, node.subject.span.text
-    entry = context.definitions.text.entries.get(written)
-    tables = [schema.tables[each.table] for each in schema.inputs_named(written)]
-    keys = [key.text for key in entry.syntax.keys] if entry else [k for t in tables for k in t.keys]
-    named = {key for key in keys if key in schema.keys and schema.keys[key].type.kind == "entity"}
+    schema = context.schema
+    named = {
+        key for key in _keys_of(context, node.subject) if schema.keys[key].type.kind == "entity"
+    }
     if len(named) != 1:
         help = "before `of`, put an input or a rule that has one key besides its period"
         raise error(f"it is not clear what {name.span.text} is the name of", name.span, help)
     key = named.pop()
     return context.check(node.subject, scope.with_key(key, Const(schema.keys[key].type, name.text)))
+
+
+def _keys_of(context: Context, subject: syntax.Node) -> set[str]:
+    schema, written = context.schema, subject.span.text
+    entry = context.definitions.text.entries.get(written)
+    tables = [schema.tables[each.table] for each in schema.inputs_named(written)]
+    keys = [key.text for key in entry.syntax.keys] if entry else [k for t in tables for k in t.keys]
+    return schema.keys.keys() & keys
 
 
 def _at_key(context: Context, node: syntax.Of, key: Expr, scope: Scope) -> Expr:
@@ -78,10 +85,13 @@ def _at_key(context: Context, node: syntax.Of, key: Expr, scope: Scope) -> Expr:
     return context.check(node.subject, replace(focused, forced=True))
 
 
-def _key(context: Context, route: syntax.Node, scope: Scope) -> Expr:
+def _key(context: Context, node: syntax.Of, scope: Scope) -> Expr:
     """A bare choice, as in `price of spinning`, stands for the key that has it."""
+    route = node.route
     if isinstance(route, Name):
         owners = {k.type for k in context.schema.keys.values() if route.text in k.type.choices}
+        if len(owners) > 1:
+            owners &= {context.schema.keys[key].type for key in _keys_of(context, node.subject)}
         if len(owners) == 1 and not context.defines(route.text, scope):
             return Const(owners.pop(), route.text)
     return context.check(route, scope)

@@ -60,7 +60,12 @@ def check_share(context: Context, call: syntax.Call, scope: Scope) -> Expr:
     pool = syntax.Rounded(span, pool_node, replace(rounding, step=written_step))
     total = peers("sum", weight)
     scaled = op("*", size(pool), weight)
-    part = syntax.Rounded(span, op("/", scaled, total), syntax.Rounding(span, "down", written_step))
+    nothing = syntax.Amount(span, Fraction(0), None)
+    exact = syntax.Rounded(
+        span, op("/", scaled, total), syntax.Rounding(span, "down", written_step)
+    )
+    # Every row is ranked, so one group with no weight must not fail the others.
+    part = syntax.Cases(span, ((op("=", total, nothing), nothing),), exact)
     remainder = size(op("-", scaled, op("*", part, total)))
     keys = modifiers["across"].values
     ahead = peers("count", highest=remainder)

@@ -50,7 +50,10 @@ class Lowering:
             case ex.Const():
                 return cells.constant(expr.value)
             case ex.Op():
-                return self._operation(expr.operator, [self.cell(e, place) for e in expr.operands])
+                value = self._operation(expr.operator, [self.cell(e, place) for e in expr.operands])
+                if expr.type.period:
+                    self.labels.setdefault(value.count, Label(expr.type.period.name))
+                return value
             case ex.Ref():
                 return self._reference(expr, place)
             case ex.Lookup():

@@ -24,6 +24,7 @@ class Scalars:
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
+        self.longest_case = 3
         self.guarded: list[Scalar] = []
         self._built: dict[Hashable, Any] = {}
         self.null = self.shared(Scalar("constant", (), None, "integer", nullable=True))
@@ -267,8 +268,10 @@ class Scalars:
 
     def steps(self, value: Scalar, table: Sequence[tuple[int, int]]) -> Scalar:
         """The result beside the last threshold that `value` reaches, found by halving."""
-        if len(table) == 1:
-            return self.constant(table[0][1])
+        if len(table) <= self.longest_case:
+            tests = [self.compare("<", value, self.constant(start)) for start, _ in table[1:]]
+            *results, last = (self.constant(result) for _, result in table)
+            return self.case(list(zip(tests, results, strict=True)), last)
         middle = len(table) // 2
         below = self.compare("<", value, self.constant(table[middle][0]))
         return self.case(

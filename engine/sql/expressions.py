@@ -47,9 +47,9 @@ class Renderer:
             return self._choice(scalar)
         parts = [self.as_width(operand, wide) for operand in operands]
         if name in _BINARY:
-            built = reduce(lambda a, b: _BINARY[name](this=a, expression=b), map(_bracketed, parts))
+            built = reduce(lambda a, b: _BINARY[name](this=a, expression=b), map(bracketed, parts))
         else:
-            built = self._function(scalar, [_bracketed(part) for part in parts], wide)
+            built = self._function(scalar, [bracketed(part) for part in parts], wide)
         narrowed = scalar.storage == "integer" and wide and not is_wide(scalar)
         return self._cast(built, False) if narrowed else built
 
@@ -133,7 +133,7 @@ class Renderer:
         )
 
 
-def _bracketed(built: exp.Expr) -> exp.Expr:
+def bracketed(built: exp.Expr) -> exp.Expr:
     loose = isinstance(built, exp.Binary | exp.Unary | exp.Between) and not isinstance(
         built, exp.Paren
     )

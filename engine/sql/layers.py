@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain, count
 from typing import Protocol, cast
 
 from sqlglot import exp
 
 from engine.plan.nodes import Label, Measure, Relation, Scalar, Scan
 from engine.sql.dialects import Dialect
-from engine.sql.expressions import REPEATING, Renderer
+from engine.sql.expressions import REPEATING, Renderer, bracketed, is_wide
 from engine.sql.filters import Filter
 
 _MOST_NESTING = 12
@@ -29,6 +30,7 @@ class Stored:
 class Catalog(Protocol):
     dialect: Dialect
     labels: Mapping[Scalar, Label]
+    readable: bool
 
     def table(self, relation: Relation) -> str: ...
 
@@ -71,6 +73,7 @@ class Layers:
         self._joined_in: dict[object, int] = {}
         self._filters: dict[int, list[Filter]] = defaultdict(list)
         self._floor = 0
+        self._taken: Counter[str] = Counter()
         self._wanted = {*self.roots, *(each.scalar for each in filters)}
         self._uses: Counter[Scalar] = Counter([*self._wanted] * 2)
         self._count_uses()
@@ -101,10 +104,11 @@ class Layers:
             needs = self._needs[scalar] = [c for operand in operands for c in self._place(operand)]
             self._nesting[scalar] = 1 + max((self._nesting[each] for each in operands), default=0)
             reads = scalar.operator in ("column", "fetch")
-            if reads or self._uses[scalar] > 1 or self._nesting[scalar] > _MOST_NESTING:
+            cited = self.catalog.readable and scalar in self.catalog.labels
+            if reads or cited or self._uses[scalar] > 1 or self._nesting[scalar] > _MOST_NESTING:
                 self._layer[scalar] = self._first_layer(scalar, needs)
                 self._nesting[scalar] = 0
-                self.columns[scalar] = f"{self._label(scalar)}_{len(self.columns)}"
+                self.columns[scalar] = self._fresh(self._label(scalar))
         return [scalar] if scalar in self.columns else self._needs[scalar]
 
     def _first_layer(self, scalar: Scalar, needs: list[Scalar]) -> int:
@@ -116,8 +120,14 @@ class Layers:
         join = self.catalog.stored(*source_of(scalar)).table, scalar.operands
         return self._joined_in.setdefault(join, layer)
 
+    def _fresh(self, label: str) -> str:
+        numbered = (f"{label}_{number}" for number in count(self._taken[label.lower()] + 1))
+        name = next(name for name in chain([label], numbered) if name.lower() not in self._taken)
+        self._taken.update({label.lower(), name.lower()})
+        return name
+
     def _label(self, scalar: Scalar) -> str:
-        if scalar in self.catalog.labels and not scalar.constant:
+        if scalar in self.catalog.labels and not scalar.constant and scalar.operator != "column":
             return self.catalog.labels[scalar].name
         reads = scalar.operator in ("column", "fetch")
         return self.catalog.stored(*source_of(scalar)).column if reads else "step"
@@ -152,6 +162,9 @@ class Layers:
             lambda: f"t{len(aliases)}"
         )
         expressions: list[exp.Expr] = []
+        if self.catalog.readable and layer:
+            expressions = [exp.Column(this=exp.Star(), table=exp.to_identifier("r"))]
+            live = [scalar for scalar in live if self._layer[scalar] == layer]
         for scalar in live:
             if self._layer[scalar] < layer:
                 expressions.append(column(self.columns[scalar], "r"))
@@ -161,7 +174,7 @@ class Layers:
                 own = scalar.operator == "column"
                 alias = "r" if own else aliases[stored.table, stored.keys, scalar.operands]
                 built: exp.Expr = column(stored.column, alias)
-                if scalar.storage == "integer":
+                if scalar.storage == "integer" and (is_wide(scalar) or not self.catalog.readable):
                     built = renderer.typed(built, scalar)
             else:
                 built = renderer.value(scalar) if scalar.constant else renderer.definition(scalar)
@@ -172,7 +185,7 @@ class Layers:
         for (name, keys, values), alias in aliases.items():
             pairs = zip(keys, values, strict=True)
             equal = [
-                exp.EQ(this=column(k, alias), expression=exp.paren(renderer.value(v), False))
+                exp.EQ(this=column(k, alias), expression=bracketed(renderer.value(v)))
                 for k, v in pairs
             ]
             on = exp.and_(*equal, copy=False) if equal else exp.true()

@@ -39,9 +39,13 @@ class Stage:
 
 
 def stages(
-    outputs: Sequence[Output], dialect: Dialect, labels: Mapping[Scalar, Label]
+    outputs: Sequence[Output],
+    dialect: Dialect,
+    labels: Mapping[Scalar, Label],
+    readable: bool = False,
 ) -> list[Stage]:
-    builder = _Builder(dialect, labels)
+    """If `readable`, every rule has a column of its own."""
+    builder = _Builder(dialect, labels, readable)
     made = {batch: builder.stage(batch, number) for number, batch in enumerate(batches(outputs))}
     kept = [Stage(output.name, builder.output(output), kept=True) for output in outputs]
     reads = sum((stage.reads for stage in [*made.values(), *kept]), Counter[str]())
@@ -58,8 +62,8 @@ def _is_simple(batch: Batch) -> bool:
 
 
 class _Builder:
-    def __init__(self, dialect: Dialect, labels: Mapping[Scalar, Label]) -> None:
-        self.dialect, self.labels = dialect, labels
+    def __init__(self, dialect: Dialect, labels: Mapping[Scalar, Label], readable: bool) -> None:
+        self.dialect, self.labels, self.readable = dialect, labels, readable
         self._tables: dict[Relation | Measure, str] = {}
         self._columns: dict[Measure, str] = {}
         self._literals = Renderer(dialect, lambda _: None)
@@ -91,7 +95,7 @@ class _Builder:
     def output(self, output: Output) -> exp.Query:
         layers = Layers(self, output.source, [*output.columns.values()], holding(output.keep))
         return layers.select(
-            *(named(column(layers.columns[s]), name) for name, s in output.columns.items())
+            *(named(_own(layers.columns[s]), name) for name, s in output.columns.items())
         )
 
     def _totals(self, batch: Batch) -> exp.Query:
@@ -103,10 +107,10 @@ class _Builder:
         layers = Layers(self, first.source, roots, filters)
         keys = [layers.columns[key] for key in first.keys]
         expressions = [
-            named(column(key), name) for key, name in zip(keys, _numbered(len(keys)), strict=True)
+            named(_own(key), name) for key, name in zip(keys, _numbered(len(keys)), strict=True)
         ]
         for measure in measures:
-            operand: exp.Expr = column(layers.columns[measure.operand])
+            operand: exp.Expr = _own(layers.columns[measure.operand])
             is_sum = measure.function == "sum"
             wide = is_sum and measure.operand.size * first.source.most >= 2**63
             if wide and not is_wide(measure.operand) and self.dialect.sums_wrap:
@@ -116,16 +120,14 @@ class _Builder:
             built = exp.Cast(this=built, to=self.dialect.integer_type(wide)) if is_sum else built
             expressions.append(named(built, self._columns[measure]))
         select = layers.select(*expressions)
-        return (
-            select if first.frame or not keys else select.group_by(*map(column, keys), copy=False)
-        )
+        return select if first.frame or not keys else select.group_by(*map(_own, keys), copy=False)
 
     def _rows(self, relation: Relation) -> exp.Query:
         match relation:
             case nodes.Projection():
                 layers = Layers(self, relation.source, relation.columns, not_null(relation.columns))
                 held = [layers.columns[scalar] for scalar in relation.columns]
-                select = layers.select(*map(named, map(column, held), _numbered(len(held))))
+                select = layers.select(*map(named, map(_own, held), _numbered(len(held))))
                 return select.distinct(copy=False) if relation.distinct else select
             case nodes.Union():
                 keys = _numbered(relation.width)
@@ -170,6 +172,10 @@ class _Builder:
         )
 
 
+def _own(name: str) -> exp.Column:
+    return column(name, "r")
+
+
 def _numbered(count: int) -> tuple[str, ...]:
     return tuple(f"key{index}" for index in range(count))
 
@@ -183,5 +189,5 @@ def _along(built: exp.Expr, keys: list[str], frame: nodes.Frame) -> exp.Expr:
         end=exp.Literal.number(1) if frame.strict else "CURRENT ROW",
         end_side="PRECEDING" if frame.strict else None,
     )
-    order = exp.Order(expressions=[exp.Ordered(this=column(keys[-1]))])
-    return exp.Window(this=built, partition_by=[*map(column, keys[:-1])], order=order, spec=spec)
+    order = exp.Order(expressions=[exp.Ordered(this=_own(keys[-1]))])
+    return exp.Window(this=built, partition_by=[*map(_own, keys[:-1])], order=order, spec=spec)

@@ -310,3 +310,14 @@ def test_an_optional_table_does_not_take_the_rows_of_a_total(rules, data):
         rule total per day: MWh = sum(metered)
     """)
     assert tariff.run(book, data(meter="plant,day,metered\nA,2024-01-01,2\n"))["total"].total() == 2
+
+
+def test_a_group_with_no_weight_leaves_the_other_shares_alone(rules):
+    book = rules("""
+        table t per k input g: text input w: MW
+        rule s per k: MW, rounded to 0.01
+          = when w = 0 MW then 0 MW otherwise share(10 MW weighted by w across k with the same g)
+        example "two groups" given (k, g, w) (A, x, 1 MW) (B, y, 0 MW)
+          expect (k, s) (A, 10 MW) (B, 0 MW)
+    """)
+    assert tariff.test(book, engine="duckdb").passed
