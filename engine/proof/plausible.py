@@ -109,3 +109,7 @@ def plainer(value: Fraction, kind: Type) -> list[Fraction]:
     ranked += [-each for each in ranked] * (size < 0)
     better = ranked[: ranked.index(int(size))] if size in ranked else ranked
     return [] if size in usual else [each * kind.unit.scale for each in better]
+
+
+def is_round(value: Fraction, kind: Type) -> bool:
+    return abs(value) / kind.unit.scale in _ROUND

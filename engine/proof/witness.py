@@ -17,7 +17,7 @@ from engine.model import expressions as ex
 from engine.model.rounding import round_to
 from engine.model.schema import Input
 from engine.model.types import Type, Value
-from engine.proof.plausible import plainer
+from engine.proof.plausible import is_round, plainer
 from engine.proof.questions import Question, Result
 from engine.proof.world import World
 
@@ -164,10 +164,12 @@ def _rounder(value: Value, kind: Type) -> Iterator[Value]:
         return
     exact, timed = Fraction(value), kind.kind == "time"
     yield from () if timed else plainer(exact, kind)
+    if not timed and is_round(exact, kind):
+        return
     steps = _TIME_STEPS if timed else [step * kind.unit.scale for step in _STEPS]
     for step in steps:
         if exact % step == 0:
             return
-        if timed or step <= abs(exact) * 100:
+        if timed or step <= abs(exact) * 2:
             near = (round_to(exact, step, mode) for mode in ("down", "up"))
             yield from sorted(filter(None, near), key=lambda each: abs(each - exact))

@@ -24,11 +24,11 @@ class World:
     """One text, in force on every day.
 
     Readings that nobody has set, and parameters with no value, are left open: a claim is about
-    every value that they could take. With `open_parameters`, so are the others.
+    every value that they could take. So are the parameters in `opened`.
     """
 
     graph: Graph
-    open_parameters: bool = False
+    opened: frozenset[str] = frozenset()
     fingerprint: Fingerprints = field(default_factory=Fingerprints)
 
     @property
@@ -46,7 +46,7 @@ class World:
         for id, rule in self.rules.items():
             stated = rule.meaning.value if isinstance(rule.meaning, ex.Const) else None
             fixed = rule.kind == "parameter" or rule.overridden
-            if rule.kind in SETTING_KINDS and (stated is None or self.open_parameters or not fixed):
+            if rule.kind in SETTING_KINDS and (stated is None or id in self.opened or not fixed):
                 low, high = bounds(self.graph.schema, rule.entry.syntax, rule.type)
                 optional = rule.optional and stated is None
                 found[id] = Input(id, SETTING_TABLE + id, rule.type, stated, optional, low, high)
@@ -59,8 +59,8 @@ class World:
             schema = schema.with_given(setting.table, (), id, setting.type)
         return schema
 
-    def with_open_parameters(self) -> World:
-        return replace(self, open_parameters=True)
+    def with_open(self, parameters: Iterable[str]) -> World:
+        return replace(self, opened=frozenset(parameters))
 
     def reach(self, roots: Iterable[ex.Expr | ex.Rows]) -> list[ex.Expr | ex.Rows]:
         """Every node on which some expressions depend, through all the rules that they use."""

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import textwrap
+from itertools import zip_longest
+
 from reports.notation import to_text
 from reports.redline.blocks import Block, Card, Detail, Document, Grid, Heading, Line, Part
-from reports.templating import aligned, wrapped
+from reports.templating import WIDTH, aligned, wrapped
 
 _LABEL = 13
+_NARROWEST = 20
 _MARKS = {"kept": "{}", "deleted": "[-{}-]", "inserted": "{{+{}+}}"}
 
 
@@ -52,5 +56,20 @@ def _labelled(label: str, text: str, hanging: int = 0) -> str:
 
 
 def _grid(grid: Grid, indent: int) -> str:
+    """The widest columns of words are wrapped until the table fits."""
     rows = [grid.headers, *grid.rows] if grid.headers else grid.rows
-    return aligned(rows, grid.numbers, indent)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    wordy = range(len(widths) - grid.numbers)
+    while wordy and indent + sum(widths) + 2 * len(widths) - 2 > WIDTH:
+        widest = max(wordy, key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST:
+            break
+        widths[widest] -= 1
+    lines: list[tuple[str, ...]] = []
+    for row in rows:
+        cells = (
+            textwrap.wrap(text, width or 1, break_long_words=False, break_on_hyphens=False)
+            for text, width in zip(row, widths, strict=True)
+        )
+        lines += zip_longest(*cells, fillvalue="")
+    return aligned(lines, grid.numbers, indent)

@@ -1,0 +1,1 @@
+"""What changed between two texts: a verdict for each definition, with its evidence."""

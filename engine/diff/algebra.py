@@ -1,0 +1,187 @@
+"""The difference between two formulas, factored by SymPy.
+
+SymPy's terms are built from ours, node by node: no text is ever handed to it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import sympy
+
+from engine.diff.changes import Gap
+from engine.diff.overlay import OLD
+from engine.graph.rules import CLAUSE_KINDS
+from engine.model import expressions as ex
+from engine.model import units
+from engine.model.types import NUMBER, quantity
+from engine.model.walk import descendants
+from engine.proof.world import World, bare
+
+_MOST_TERMS = 400
+_MOST_FACTORED = 40
+_LONGEST = 30
+
+
+def gaps_between(world: World, old: ex.Expr, new: ex.Expr) -> list[Gap]:
+    """Nothing, unless the difference is short and free of cases."""
+    if old.type.kind != "number":
+        return []
+    old, new = _formula(world, old), _formula(world, new)
+    branches: list[tuple[ex.Expr, ex.Expr, ex.Expr | None, bool]] = [(old, new, None, False)]
+    if isinstance(old, ex.Cases) and isinstance(new, ex.Cases):
+        tests = [[world.fingerprint(test) for test, _ in each.cases] for each in (old, new)]
+        if tests[0] == tests[1]:
+            pairs = zip(old.cases, new.cases, strict=True)
+            branches = [(ours, theirs, test, False) for (_, ours), (test, theirs) in pairs]
+            branches.append((old.otherwise, new.otherwise, None, True))
+    gaps = []
+    for ours, theirs, test, otherwise in branches:
+        if world.fingerprint(ours) != world.fingerprint(theirs):
+            if not (amount := _Algebra(world).difference(ours, theirs)):
+                return []
+            if not (isinstance(amount, ex.Const) and not amount.value):
+                gaps.append(Gap(amount, test, otherwise))
+    return gaps
+
+
+def _formula(world: World, meaning: ex.Expr) -> ex.Expr:
+    """Without the rule's clauses and rounding."""
+    found = bare(meaning)
+    while isinstance(found, ex.Round) or (
+        isinstance(found, ex.Cases) and _of_clauses(world, found)
+    ):
+        found = bare(found.operand if isinstance(found, ex.Round) else found.otherwise)
+    return found
+
+
+def _of_clauses(world: World, cases: ex.Cases) -> bool:
+    used = (node.name for node in descendants(cases.cases[0][0]) if isinstance(node, ex.Ref))
+    return any(world.rules[id].kind in CLAUSE_KINDS for id in used)
+
+
+class _Algebra:
+    """What is not arithmetic becomes a symbol, and so does each base unit."""
+
+    def __init__(self, world: World) -> None:
+        self.world = world
+        self.symbols: dict[object, Any] = {}
+        self.atoms: dict[Any, ex.Expr] = {}
+        self.units: dict[Any, str] = {}
+
+    def difference(self, old: ex.Expr, new: ex.Expr) -> ex.Expr | None:
+        whole = self._term(new) - self._term(old)
+        if _expanded_size(whole) > _MOST_TERMS:
+            return None
+        top, bottom = sympy.fraction(sympy.cancel(sympy.together(whole)))
+        if sympy.count_ops(top) + sympy.count_ops(bottom) > _MOST_FACTORED:
+            return None
+        factored = sympy.factor(top / bottom)
+        used = [self.atoms[symbol] for symbol in factored.free_symbols if symbol in self.atoms]
+        whole_sides = {self.world.fingerprint(bare(each)) for each in (old, new)}
+        if whole_sides <= {self.world.fingerprint(bare(each)) for each in used}:
+            return None
+        if any(isinstance(each, ex.Cases | ex.Fail) for each in used):
+            return None
+        return self._expr(factored) if sympy.count_ops(factored) <= _LONGEST else None
+
+    def _term(self, expr: ex.Expr) -> Any:
+        match plain := expr.operand if isinstance(expr, ex.AsOf) else expr:
+            case ex.Const(value=Fraction() | int() as value) if plain.type.kind == "number":
+                powers = (self._unit(base) ** power for base, power in plain.type.unit.dimension)
+                return sympy.Mul(sympy.Rational(value.numerator, value.denominator), *powers)
+            case ex.Op(operator="+" | "-" | "*" | "/" | "negative" as sign):
+                *first, last = map(self._term, plain.operands)
+                if sign in ("*", "/") and last != 0:
+                    return first[0] * last if sign == "*" else first[0] / last
+                if sign != "/":
+                    return (
+                        0 * last if sign == "*" else sum(first) + (last if sign == "+" else -last)
+                    )
+            case ex.Ref() if (meaning := self._unfolded(plain)) is not None:
+                return self._term(meaning)
+            case ex.Aggregate(function="sum") if (split := _split(plain)) is not None:
+                return self._term(split)
+        identity = self.world.fingerprint(plain)
+        if identity not in self.symbols:
+            self.symbols[identity] = sympy.Symbol(f"v{len(self.symbols):04}")
+            self.atoms[self.symbols[identity]] = plain
+        return self.symbols[identity]
+
+    def _unfolded(self, used: ex.Ref) -> ex.Expr | None:
+        """A parameter that has two values, or a plain step that only one text has."""
+        rules = self.world.rules
+        rule, other = rules[used.name], rules.get(used.name + OLD)
+        if isinstance(rule.meaning, ex.Const):
+            differs = other and getattr(other.meaning, "value", None) != rule.meaning.value
+            return rule.meaning if differs or used.name.endswith(OLD) else None
+        at_own_keys = tuple(getattr(key, "variable", None) for key in used.keys) == rule.keys
+        lone = used.name.endswith(OLD) or not other
+        arithmetic = isinstance(rule.meaning, ex.Op) and rule.meaning.operator in "+-*/"
+        return rule.meaning if lone and at_own_keys and arithmetic else None
+
+    def _unit(self, base: str) -> Any:
+        symbol = sympy.Symbol(f"u {base}", positive=True)
+        self.units[symbol] = base
+        return symbol
+
+    def _expr(self, term: Any) -> ex.Expr:
+        if term.is_Add:
+            parts = sorted(
+                term.as_ordered_terms(), key=lambda part: part.could_extract_minus_sign()
+            )
+            total = self._expr(parts[0])
+            for part in parts[1:]:
+                minus = part.could_extract_minus_sign()
+                total = ex.Op(NUMBER, "+-"[minus], (total, self._expr(-part if minus else part)))
+            return total
+        size, rest = term.as_coeff_Mul()
+        powers = {} if rest == 1 else {base: int(n) for base, n in rest.as_powers_dict().items()}
+        dimension = tuple(sorted((self.units[b], n) for b, n in powers.items() if b in self.units))
+        factors = [
+            (self.atoms[base] if base.is_Symbol else self._expr(base), powers[base])
+            for base in sorted(powers.keys() - self.units.keys(), key=sympy.default_sort_key)
+        ]
+        return _product(Fraction(int(size.p), int(size.q)), dimension, factors)
+
+
+def _product(
+    size: Fraction, dimension: units.Dimension, factors: list[tuple[ex.Expr, int]]
+) -> ex.Expr:
+    above = [factor for factor, power in factors for _ in range(power)]
+    below = [factor for factor, power in factors for _ in range(-power)]
+    unit = units.base_unit(dimension)
+    unit = units.MINUTES if unit.dimension == units.HOURS.dimension and abs(size) < 1 else unit
+    if not dimension and above and 10**12 % size.denominator:
+        below, size = (
+            [ex.Const(NUMBER, Fraction(size.denominator)), *below],
+            size * size.denominator,
+        )
+    if dimension or abs(size) != 1 or not above:
+        above, size = [ex.Const(quantity(unit), size), *above], Fraction(1)
+    if size < 0:
+        above[0] = ex.Op(NUMBER, "negative", (above[0],))
+
+    def times(parts: list[ex.Expr]) -> ex.Expr:
+        return reduce(lambda left, right: ex.Op(NUMBER, "*", (left, right)), parts)
+
+    return ex.Op(NUMBER, "/", (times(above), times(below))) if below else times(above)
+
+
+def _split(total: ex.Aggregate) -> ex.Expr | None:
+    """A sum of several terms as several sums."""
+    inner = bare(total.operand)
+    if isinstance(inner, ex.Op) and inner.operator in ("+", "-", "negative"):
+        return replace(inner, operands=tuple(replace(total, operand=o) for o in inner.operands))
+    return None
+
+
+def _expanded_size(term: Any) -> int:
+    """A bound on the number of terms, over a common denominator."""
+    if term.is_Pow:
+        return min(_expanded_size(term.base) + 1, _MOST_TERMS) ** min(abs(int(term.exp)), 9)  # type: ignore[no-any-return]
+    sizes = [_expanded_size(part) for part in term.args]
+    return sum(sizes) if term.is_Add else reduce(lambda a, b: a * b, sizes, 1)

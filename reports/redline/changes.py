@@ -1,0 +1,220 @@
+"""One change to a definition, as data and as a card."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from pydantic import BaseModel
+
+from engine.diff import changes as found
+from engine.graph.rules import CLAUSE_KINDS, Graph
+from engine.model.units import DOLLARS
+from engine.versions.text import Entry
+from grammar.problems import listing
+from reports.notation import to_text
+from reports.redline.blocks import Card, Detail, Part, Tracked, say
+from reports.redline.cases import OBSTACLES, Case, case_details, case_of
+from reports.redline.phrases import Speller
+from reports.redline.terminal import words
+from reports.redline.wordings import formula_of, terms_of, wording_of
+
+_DIRECTIONS = {
+    ("money", "never lower"): "{} never comes to less money than before.",
+    ("money", "never higher"): "{} never comes to more money than before.",
+    ("number", "never lower"): "{} is never lower than before.",
+    ("number", "never higher"): "{} is never higher than before.",
+    ("yes/no", "never lower"): "{} only widens: it holds wherever it held before.",
+    ("yes/no", "never higher"): "{} only narrows: it holds only where it held before.",
+}
+
+
+class Side(BaseModel):
+    name: str
+    formula: str | None
+    terms: str
+    wording: str
+    cite: str | None
+    place: str
+
+
+class Effect(BaseModel):
+    """What is proved of the difference in the rule `name`."""
+
+    name: str
+    witness: Case
+    when: str | None
+    direction: str | None
+    difference: str | None
+
+
+class Change(BaseModel):
+    """For a parameter, a reading or an input, the evidence is about a rule that uses it: the one
+    in `effects[0]`. `unlisted` marks an edit that none of the filing's items mentions."""
+
+    name: str
+    kind: str
+    verdict: str
+    renamed_from: str | None
+    cite: str | None
+    items: list[str]
+    because: str | None
+    unlisted: bool
+    old: Side | None
+    new: Side | None
+    terms: list[str]
+    clauses: list[str]
+    affected_by: list[str]
+    holds_at: list[str]
+    reason: str | None
+    witness: Case | None = None
+    when: str | None = None
+    direction: str | None = None
+    difference: str | None = None
+    effects: list[Effect] = []
+
+
+def change_of(change: found.Change, old: Graph, new: Graph) -> Change:
+    entry, effects = change.entry, [_effect(each) for each in change.evidence]
+    items = (each.item for each in (change, *change.clauses))
+    return Change(
+        name=entry.name,
+        kind=entry.kind,
+        verdict=change.verdict,
+        renamed_from=change.old.name if change.old and change.old.name != entry.name else None,
+        cite=entry.cite,
+        items=[*dict.fromkeys(filter(None, items))],
+        because=change.filing.syntax.words("because") if change.filing else None,
+        unlisted=change.stated and not change.item and not is_set(change),
+        old=_side(change.old, old),
+        new=_side(change.new, new),
+        terms=change.terms,
+        clauses=[clause.entry.name for clause in change.clauses],
+        affected_by=change.affected_by,
+        holds_at=change.holds_at,
+        reason=OBSTACLES[change.obstacle] if change.obstacle else None,
+        effects=effects,
+        **{key: value for each in effects[:1] for key, value in each if key != "name"},
+    )
+
+
+def is_set(change: found.Change) -> bool:
+    """Whether the user made the change, not the text."""
+    same = bool(change.old and change.new and change.old.syntax == change.new.syntax)
+    return same and "value" in change.terms
+
+
+def card_of(change: found.Change, old: Graph, new: Graph) -> Card:
+    entry = change.entry
+    details = [*_text(change, old, new)] if change.stated else []
+    if change.clauses:
+        listed = (
+            f"`{c.entry.name}` {c.verdict}" + f" (item {c.item})" * bool(c.item)
+            for c in change.clauses
+        )
+        details.append(say("Clauses", ", ".join(listed), "."))
+    details += _proof(change)
+    for evidence in change.evidence:
+        details += evidence_details(evidence, Speller(evidence.world), evidence.name != entry.name)
+    if change.affected_by and entry.kind == "version":
+        hint = f". It is not the text compared here: add `--version {entry.name}` to see how."
+        details.append(say("Differs in", listing(change.affected_by), hint))
+    elif change.affected_by:
+        details.append(say("Also", f"Affected through {listing(change.affected_by)}."))
+    return Card(change.verdict, entry.name, about(entry), details)
+
+
+def about(entry: Entry) -> str:
+    kind = entry.kind
+    if kind in CLAUSE_KINDS:
+        link = {"exemption": "from", "exception": "to", "requirement": "for"}[kind]
+        kind = f"{kind} {link} {entry.syntax.targets[0].text}"
+    return ", ".join(filter(None, [kind, entry.cite]))
+
+
+def evidence_details(evidence: found.Evidence, spell: Speller, used_in: bool) -> Iterator[Detail]:
+    if used_in:
+        yield say("Effect", f"It changes `{evidence.name}`.")
+    for gap in evidence.gaps:
+        yield say("New less old", *spell.gap(gap))
+    if when := _when(evidence, spell):
+        yield say("When", "They differ ", *when, ".")
+    if direction := direction_words(evidence, f"`{evidence.name}`"):
+        yield say("Direction", direction)
+    yield from case_details(case_of(evidence.witness, compared=True))
+
+
+def direction_words(evidence: found.Evidence, subject: str) -> str | None:
+    kind = evidence.witness.question.exprs[0].type
+    sort = "money" if kind.measures(DOLLARS) else "number" if kind.ordered else "yes/no"
+    return _DIRECTIONS[sort, evidence.direction].format(subject) if evidence.direction else None
+
+
+def _when(evidence: found.Evidence, spell: Speller) -> list[Part]:
+    if not evidence.only_when:
+        return []
+    readings = [", under the readings as chosen"] * evidence.under_readings
+    return ["only when ", *spell.only_when(evidence.only_when), *readings]
+
+
+def _effect(evidence: found.Evidence) -> Effect:
+    spell = Speller(evidence.world)
+    return Effect(
+        name=evidence.name,
+        witness=case_of(evidence.witness, compared=True),
+        when=words(_when(evidence, spell)) or None,
+        direction=evidence.direction,
+        difference="; ".join(words(spell.gap(gap)) for gap in evidence.gaps) or None,
+    )
+
+
+def _side(entry: Entry | None, graph: Graph) -> Side | None:
+    if not entry:
+        return None
+    formula = formula_of(entry, graph)
+    return Side(
+        name=entry.name,
+        formula=to_text(formula) if formula else None,
+        terms=terms_of(entry),
+        wording=wording_of(entry),
+        cite=entry.cite,
+        place=str(entry.span),
+    )
+
+
+def _text(change: found.Change, old: Graph, new: Graph) -> Iterator[Detail]:
+    """Wording, terms and formula, each apart; what stands unchanged is left out."""
+    ours, theirs = _side(change.old, old), _side(change.new, new)
+    both = bool(ours and theirs)
+    parts = {"Name": "name", "Section": "cite"} if both else {}
+    parts["Wording"] = "wording"
+    if both or change.entry.kind not in (*CLAUSE_KINDS, "note"):
+        parts["Terms"] = "terms"
+    for label, part in parts.items():
+        before, now = (getattr(side, part, None) or "" for side in (ours, theirs))
+        if before != now:
+            yield Tracked(label, before, now)
+        elif now and part == "wording":
+            yield say(label, now)
+    formulas = (
+        change.old and formula_of(change.old, old),
+        change.new and formula_of(change.new, new),
+    )
+    before, now = (to_text(each) if each else "" for each in formulas)
+    if before != now and change.entry.kind in ("parameter", "reading"):
+        yield Tracked("Value", before, now)
+    elif before != now:
+        yield Tracked("Formula", before, now, *formulas)
+
+
+def _proof(change: found.Change) -> Iterator[Detail]:
+    if change.obstacle:
+        yield say("Undecided", OBSTACLES[change.obstacle])
+    if "rows" in change.terms:
+        yield say("Rows", "It is worked out for other rows than before.")
+    if change.verdict != "equivalent":
+        return
+    if change.entry.kind in ("input", "table", "note", "parameter", "reading"):
+        yield say("Proof", "Its terms are unchanged.")
+    else:
+        present = f", at the present value of {listing(change.holds_at)}" * bool(change.holds_at)
+        yield say("Proof", f"The two forms agree for all data{present}.")

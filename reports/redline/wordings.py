@@ -1,0 +1,61 @@
+"""Takes a declaration apart into its formula, its other terms and its wording."""
+
+from __future__ import annotations
+
+from engine.diff.written import FILING
+from engine.graph.rules import Graph
+from engine.model.expressions import Const
+from engine.model.writing import with_unit
+from engine.versions.text import Entry
+from grammar import syntax
+from reports.notation import Formula, from_syntax, tree
+
+_WORDING = ("description", "called", "cite")
+_LINKS = {
+    "exemption": "from",
+    "exception": "to",
+    "requirement": "for",
+    "note": "on",
+    "table": "given",
+}
+
+
+def formula_of(entry: Entry, graph: Graph) -> Formula | None:
+    written, rule = entry.syntax, graph.rules.get(entry.id)
+    if rule and rule.overridden and isinstance(rule.meaning, Const):
+        return tree.Literal(with_unit(rule.meaning.value, rule.type, graph.schema.calendar))
+    parts = (written.condition, written.unless, written.body)
+    test, unless, value = (from_syntax(part) if part else None for part in parts)
+    if test and value:
+        return tree.Cases(((test, value),))
+    if test and unless:
+        return tree.Phrase((tree.Phrase((test,)), "unless", tree.Phrase((unless,))))
+    return test or value
+
+
+def terms_of(entry: Entry) -> str:
+    """Such as `per plant, interval: $, rounded to 0.01`."""
+    written = entry.syntax
+    link = "amends" if entry.kind == "version" else _LINKS.get(entry.kind)
+    head = [f"in {entry.table}"] * bool(entry.table)
+    head += [f"per {_names(written.keys)}"] * bool(written.keys)
+    head += [f"{link} {_names(written.targets)}"] * bool(link and written.targets)
+    formals = ", ".join(f"{name.text}: {_text(kind)}" for name, kind in written.formals)
+    head += [f"({formals})"] * bool(formals)
+    typed = ": ".join(filter(None, [" ".join(head), written.type and _text(written.type)]))
+    hidden = _WORDING if entry.kind == "version" else (*_WORDING, *FILING)
+    others = (_text(phrase) for word, phrase in written.attributes.items() if word not in hidden)
+    return ", ".join(filter(None, [typed, *others]))
+
+
+def wording_of(entry: Entry) -> str:
+    called = entry.syntax.words("called")
+    return ": ".join(filter(None, [called, entry.description]))
+
+
+def _names(names: tuple[syntax.Name, ...]) -> str:
+    return ", ".join(name.text for name in names)
+
+
+def _text(node: syntax.Node) -> str:
+    return " ".join(node.span.text.split())
