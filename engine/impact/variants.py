@@ -111,7 +111,7 @@ def _mixed(old: Text, new: Text, ids: set[str]) -> Text:
 def other_readings(
     program: Program, rules: Collection[str]
 ) -> Iterator[tuple[str, str, str, Program]]:
-    """Each reading that bears on some rules, its choice, another choice, and the text under that."""
+    """Each reading that bears on some rules, its choice, another, and the text under that."""
     reached = {rule.id: rule for rule in program.reachable(rules) if rule.kind == "reading"}
     for id in [id for id in program.rules if id in reached]:
         reading = program.rules[id]
