@@ -33,6 +33,10 @@ class Term:
     def failed(self) -> bool:
         return isinstance(self.outcome, FaultError)
 
+    @property
+    def value(self) -> Value | None:
+        return None if isinstance(self.outcome, FaultError) else self.outcome
+
     def at(self, expr: ex.Expr) -> Term:
         return replace(self, expr=expr)
 
@@ -48,6 +52,8 @@ class Term:
     def parts(self) -> list[Term]:
         """The terms that this one needed. Rules and an aggregate's rows are not entered."""
         match expr := self.expr:
+            case ex.Worded() if is_function(expr) or not expr.parts:
+                return [self.at(expr.meaning)]
             case ex.Op(operands=parts) | ex.Worded(parts=parts):
                 return [self.at(part) for part in parts]
             case ex.Ref(keys=keys) | ex.Lookup(keys=keys) | ex.HasRow(keys=keys):
@@ -61,9 +67,10 @@ class Term:
                 return terms if expr.clauses else _until(terms, expr.operator == "or")
             case ex.Cases():
                 tests = _until([self.at(test) for test, _ in expr.cases], True)
-                if tests[-1].failed:
+                if tests and tests[-1].failed:
                     return tests
-                taken = expr.cases[len(tests) - 1][1] if tests[-1].outcome else expr.otherwise
+                met = tests and tests[-1].outcome
+                taken = expr.cases[len(tests) - 1][1] if met else expr.otherwise
                 return [*tests, self.at(taken)]
         return []
 
@@ -90,13 +97,13 @@ class Term:
         return Datum(read, key, read.default if found is None else found, found is None)
 
     def members(self) -> list[Term]:
-        """An aggregate's operand at each row that passes `where`."""
+        """An aggregate's operand at each row that passes `where`, in the order of their keys."""
         expr = self.expr
         if not isinstance(expr, ex.Aggregate):
             return []
         rows = attempt(lambda: self.evaluator.aggregator.members(expr, self.keys, self.era))
         terms = [] if isinstance(rows, FaultError) else [replace(self, keys=row) for row in rows]
-        return [t.at(expr.operand) for t in terms if not expr.where or t.at(expr.where).outcome]
+        return [t.at(expr.operand) for t in terms if not expr.where or t.at(expr.where).value]
 
     def _key(self, exprs: tuple[ex.Expr, ...]) -> KeyValues | None:
         key = attempt(lambda: self.evaluator.values(exprs, self.keys, self.era))
@@ -111,6 +118,10 @@ class Datum:
     key: KeyValues
     value: Value | None
     blank: bool
+
+    @property
+    def identity(self) -> tuple[str, str, KeyValues]:
+        return self.input.table, self.input.name, self.key
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,15 +144,26 @@ class Step:
 
     @cached_property
     def outcome(self) -> Value | FaultError:
+        if not self.in_text:
+            return self.term(self.rule.meaning).outcome
         keys = tuple(ex.Key(self.rule.type, name) for name in self.rule.keys)
         return self.term(ex.Ref(self.rule.type, self.rule.id, keys)).outcome
 
     @property
+    def value(self) -> Value | None:
+        return None if isinstance(self.outcome, FaultError) else self.outcome
+
+    @property
+    def in_text(self) -> bool:
+        """False for a rule that was made up for one question, such as a month's total."""
+        return self.rule.id in self.era.graph.rules
+
+    @property
     def given(self) -> bool:
-        return self.evaluator.given(self.rule, self.key) is not None
+        return self.in_text and self.evaluator.given(self.rule, self.key) is not None
 
     def given_at(self) -> Location | None:
-        table = self.evaluator.store.givens[self.rule.id]
+        table = self.evaluator.store.givens[self.rule.entry.id]
         return self.evaluator.store.locate(table, self.evaluator.given_key(self.rule, self.key))
 
     def clauses(self, *kinds: str) -> list[Step]:
@@ -175,6 +197,11 @@ def trace(evaluator: Evaluator, rule: Rule, key: KeyValues, era: Era | None = No
     if isinstance(entry, ex.AsOf):
         era = evaluator.era_of(entry, keys, era)
     return Step(evaluator, evaluator.rule_in(era, rule.id), key, era)
+
+
+def is_function(worded: ex.Worded) -> bool:
+    """Whether this is a call of one of the rulebook's own functions."""
+    return worded.template.endswith(")")
 
 
 def _until(terms: list[Term], deciding: bool) -> list[Term]:

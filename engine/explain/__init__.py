@@ -1,0 +1,1 @@
+"""What an explanation needs to know: the working, the evidence, and what would change it."""

@@ -1,0 +1,123 @@
+"""Everything that one value rests on: rules, clauses, settings and cells of data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from engine.exact.trace import Datum, Step, Term
+from engine.explain.tracer import aggregate_of, identity_of, member_at, members_of
+from engine.graph.rules import Rule
+from engine.model import expressions as ex
+from engine.model.schema import Input
+from engine.model.units import DOLLARS
+from engine.model.walk import descendants
+
+MOST_MEMBERS = 12
+_MOST_STEPS = 1_000
+
+
+@dataclass
+class Evidence:
+    """`own` has the steps reached without entering an aggregate, and `summarised` the
+    aggregates whose rows were not entered."""
+
+    root: Step
+    steps: dict[object, Step] = field(default_factory=dict)
+    own: set[object] = field(default_factory=set)
+    data: dict[object, Datum] = field(default_factory=dict)
+    summarised: dict[object, Term] = field(default_factory=dict)
+    _reads: dict[object, frozenset[Input]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._enter(self.root, own=True)
+        rule = self.root.rule
+        if rule.party:
+            self._gather(self.root.term(rule.party), own=True)
+        self.primary = self._primary_inputs()
+
+    def of_kind(self, *kinds: str) -> list[Step]:
+        return [step for step in self.steps.values() if step.rule.kind in kinds]
+
+    def behind_summaries(self) -> list[Rule]:
+        """Every rule that the rows which were not entered may use."""
+        nodes = descendants(*(term.expr for term in self.summarised.values()))
+        names = [node.name for node in nodes if isinstance(node, ex.Ref)]
+        return self.root.evaluator.program.reachable(names)
+
+    def leads(self, term: Term) -> bool:
+        """Whether a term is worked out from what the party did, as opposed to its limits."""
+        return bool(self.reads(term) & self.primary)
+
+    def reads(self, term: Term) -> frozenset[Input]:
+        found: set[Input] = set()
+        for each in term.walk():
+            if isinstance(each.expr, ex.Lookup):
+                found.add(each.expr.input)
+            elif isinstance(each.expr, ex.Ref) and (step := each.step()):
+                if step.identity not in self._reads:
+                    working = step.working()
+                    self._reads[step.identity] = self.reads(working) if working else frozenset()
+                found |= self._reads[step.identity]
+            elif isinstance(each.expr, ex.Aggregate) and not each.failed:
+                for key, _ in members_of(each).foremost(1):
+                    found |= self.reads(member_at(each, key))
+        return frozenset(found)
+
+    def _enter(self, step: Step, own: bool) -> None:
+        known = step.identity in self.steps and (step.identity in self.own or not own)
+        if known or len(self.steps) >= _MOST_STEPS:
+            return
+        self.steps[step.identity] = step
+        self.own |= {step.identity} if own else set()
+        if not step.given:
+            self._gather(step.term(step.rule.meaning), own)
+
+    def _gather(self, whole: Term, own: bool) -> None:
+        for term in whole.walk():
+            if isinstance(term.expr, ex.Ref) and (step := term.step()):
+                self._enter(step, own)
+            elif datum := term.datum():
+                self.data.setdefault(datum.identity, datum)
+            elif isinstance(term.expr, ex.Aggregate) and not term.failed:
+                self._gather_members(term)
+
+    def _gather_members(self, term: Term) -> None:
+        aggregate = aggregate_of(term)
+        if is_summarised(term):
+            self.summarised[identity_of(term)] = term
+            return
+        links = [match.inner for match in aggregate.matches if not match.key]
+        for key, _ in members_of(term).foremost(MOST_MEMBERS):
+            member = member_at(term, key)
+            for expr in (*links, aggregate.where, aggregate.operand, aggregate.weight):
+                if expr:
+                    self._gather(member.at(expr), own=False)
+
+    def _primary_inputs(self) -> frozenset[Input]:
+        """The numbers that a party controls; failing those, the numbers that make the rows."""
+        program, rule = self.root.evaluator.program, self.root.rule
+        numbers = [each for each in program.schema.inputs() if each.type.kind == "number"]
+        tables = program.row_tables(rule.rows) if rule.rows else set()
+        making = {each for each in numbers if each.required and each.table in tables}
+        read = {datum.input for datum in self.data.values()}
+        controlled = {each for each in numbers if each.controllable} & read
+        return frozenset(controlled & making or controlled or making)
+
+
+def is_total(term: Term) -> bool:
+    """Whether this adds up amounts of money that each have an explanation of their own."""
+    expr = term.expr
+    if not isinstance(expr, ex.Aggregate) or expr.function != "sum":
+        return False
+    return expr.type.measures(DOLLARS) and summed_rule(expr) is not None
+
+
+def is_summarised(term: Term) -> bool:
+    return is_total(term) or members_of(term).count > MOST_MEMBERS
+
+
+def summed_rule(aggregate: ex.Aggregate) -> str | None:
+    operand = aggregate.operand
+    while isinstance(operand, ex.AsOf):
+        operand = operand.operand
+    return operand.name if isinstance(operand, ex.Ref) else None

@@ -1,0 +1,54 @@
+"""Who owes an amount, or is owed it."""
+
+from __future__ import annotations
+
+from engine.exact.trace import Step
+from engine.explain.evidence import summed_rule
+from engine.graph.program import Program
+from engine.graph.rules import Rule
+from engine.model import expressions as ex
+
+
+def pays(rule: Rule) -> bool:
+    return "owed to" not in rule.entry.syntax.attributes
+
+
+def party_of(step: Step) -> tuple[str, bool] | None:
+    """The party's name, and whether a positive amount is one that it pays."""
+    rule, program = step.rule, step.evaluator.program
+    if rule.party:
+        name = step.term(rule.party).value
+        return None if name is None else (str(name), pays(rule))
+    for key, name in zip(rule.keys, step.key, strict=True):
+        parts = summed_for(program, rule.formula, key)
+        kind = program.schema.keys[key].type.key
+        if parts and all(part.party and part.party.type.key == kind for part in parts):
+            ways = {pays(part) for part in parts}
+            return (str(name), ways.pop()) if len(ways) == 1 else None
+    return None
+
+
+def summed_for(program: Program, formula: ex.Expr, key: str) -> list[Rule]:
+    """The rules that a formula adds up for one of its keys; none if it does anything else."""
+    match formula:
+        case ex.Op(operator="+", operands=operands):
+            parts = [summed_for(program, operand, key) for operand in operands]
+            return [rule for part in parts for rule in part] if all(parts) else []
+        case ex.Aggregate(function="sum") if name := summed_rule(formula):
+            rule = program.rules[name]
+            own = (
+                m
+                for m in formula.matches
+                if isinstance(m.outer, ex.Key) and m.outer.variable == key
+            )
+            return [rule] if any(_same_route(m.inner, rule.party) for m in own) else []
+    return []
+
+
+def _same_route(inner: ex.Expr, party: ex.Expr | None) -> bool:
+    """A sum by seller is not the buyer's, though both are parties of one kind."""
+    if isinstance(inner, ex.Lookup) and isinstance(party, ex.Lookup):
+        return inner.input == party.input
+    if isinstance(inner, ex.Key) and isinstance(party, ex.Key):
+        return inner.variable.partition("#")[0] == party.variable
+    return party is None

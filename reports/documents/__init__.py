@@ -1,0 +1,1 @@
+"""A document of headings, sentences, formulas and tables, written out in any format."""

@@ -1,0 +1,1 @@
+"""The memo that explains one value, written from its trace."""

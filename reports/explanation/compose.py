@@ -1,0 +1,159 @@
+"""Writes the whole explanation of one step."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from engine.exact.trace import Step
+from engine.explain.evidence import Evidence
+from engine.explain.levers import remedies
+from engine.explain.netting import netting, pointed_to
+from engine.explain.question import has_row, row_tables
+from engine.graph.program import Era
+from engine.model.periods import FIRST_DAY
+from reports.explanation import answer, texts
+from reports.explanation.alternatives import alternative
+from reports.explanation.breakdowns import netting_breakdown, pointer
+from reports.explanation.exemptions import clauses
+from reports.explanation.model import Contribution, Explanation, Note, Reading
+from reports.explanation.naming import Naming, naming_for
+from reports.explanation.sources import readings, sources
+from reports.explanation.steps import StepWriter
+from reports.explanation.totals import Total
+from reports.explanation.words import in_brackets, joined, sentence, spaced
+from reports.values import day
+
+ROWS = 10
+_MOST_EXPLAINED = 3
+
+
+def compose(root: Step, rows: int = ROWS) -> Explanation:
+    """`rows` is how many rows of a long sum are listed."""
+    evidence, naming, rule = Evidence(root), naming_for(root), root.rule
+    program, total = root.evaluator.program, Total.of(root, naming)
+    eras = _eras(evidence, total)
+    netted = None if total else netting(evidence)
+    largest = [_contribution(step) for step in total.largest(_MOST_EXPLAINED)] if total else []
+    alternatives = [] if total else [alternative(root, r, naming) for r in remedies(evidence)]
+    read, listed = readings(evidence, naming), has_row(root)
+    found = texts.findings(evidence, naming)
+
+    told = [] if listed else [_no_row(root)]
+    told.append(answer.verdict(root, naming, eras))
+    told += total.sentences() if total else answer.reasons(evidence, naming, netted)
+    if total and largest:
+        step = total.largest(1)[0]
+        which = naming.elsewhere(step.rule.keys, step.key)
+        told.append(
+            f"The largest single amount is {naming.value(step.value, step.rule.type)}, for {which}."
+        )
+    told += [each.sentence for each in alternatives[:1]]
+    told += _cautions(root, naming, read) + [note.text for note in found]
+
+    steps = [step.rule for step in evidence.steps.values() if step.in_text]
+    used = list(dict.fromkeys([*steps, *evidence.behind_summaries()]))
+    bearing = [step.rule for step in evidence.steps.values() if _bears(step)]
+    writer = StepWriter(evidence, naming, rows)
+    worked = writer.write(root) if root.in_text else []
+    notes = texts.notes(
+        eras,
+        [*bearing, *evidence.behind_summaries()],
+        (d.input.name for d in evidence.data.values()),
+    )
+    if writer.cut_short:
+        notes.append(Note(name="cut_short", cite=None, text=_CUT_SHORT))
+    groups = (pointed_to(step) for step in evidence.of_kind("exemption") if step.value is True)
+    return Explanation(
+        rulebook=program.book.title,
+        title=answer.title(root, naming),
+        rule=rule.name,
+        keys=naming.written_keys(rule.keys, root.key),
+        cite=rule.entry.cite,
+        value=naming.exact(root.value, rule.type),
+        unit=rule.type.unit.name or None,
+        shown=naming.value(root.value, rule.type),
+        has_row=listed,
+        answer=told,
+        see=[pointer(group, naming) for group in groups if group],
+        steps=worked,
+        breakdowns=total.breakdowns(rows) if total else [],
+        netting=netting_breakdown(netted, rule.type, naming, rows) if netted else None,
+        largest=largest,
+        clauses=clauses(evidence, naming),
+        alternatives=alternatives,
+        readings=read,
+        sources=sources(evidence, naming),
+        versions=texts.versions_used(program, eras, [r for r in used if r in bearing]),
+        notes=notes + texts.data_behind_totals(evidence),
+    )
+
+
+_CUT_SHORT = (
+    "The working is long, so only its last steps are shown. "
+    "Each value in them can be explained in turn."
+)
+
+
+def _bears(step: Step) -> bool:
+    """A clause that does not apply has no history worth telling."""
+    return step.rule.kind not in ("exemption", "exception") or step.value is True
+
+
+def _eras(evidence: Evidence, total: Total | None) -> list[Era]:
+    root = evidence.root
+    found = total.eras() if total else []
+    dated = root.evaluator.store.schema.period_among(root.rule.keys)
+    if root.in_text and (dated or not found):
+        found.append(root.era)
+    found += [step.era for step in evidence.steps.values() if step.in_text and step is not root]
+    return sorted(set(found or [root.era]), key=lambda era: era.first_day)
+
+
+def _contribution(step: Step) -> Contribution:
+    evidence, naming = Evidence(step), naming_for(step)
+    total = Total.of(step, naming)
+    told = total.sentences() if total else answer.reasons(evidence, naming)
+    subject = ", ".join(filter(None, naming.subject(step.rule.keys, step.key)))
+    title = f"{naming.value(step.value, step.rule.type)} for {subject}"
+    return Contribution(title=title, answer=told, explain=pointer(step, naming))
+
+
+def _no_row(root: Step) -> str:
+    tables = joined(row_tables(root), "or") or "the data"
+    return (
+        f"There is no row for this in {tables}, so a run reports no value here. "
+        "What follows is what the rule gives regardless."
+    )
+
+
+def _cautions(root: Step, naming: Naming, read: list[Reading]) -> list[str]:
+    """What a reader must know before relying on the figure."""
+    told = []
+    for reading in read:
+        for other in reading.others if reading.mattered else ():
+            if other.value != naming.exact(root.value, root.rule.type):
+                what = f'"{spaced(reading.name)}"{in_brackets(reading.cite)}'
+                choice = f"{spaced(other.reading)} rather than {spaced(reading.taken)}"
+                told.append(
+                    "the text can be read in more than one way: "
+                    f"with {what} read as {choice}, the result is {other.shown}"
+                )
+    if changed := root.evaluator.program.settings.set:
+        told.append(
+            f"this memo sets {joined(f'{name} = {value}' for name, value in changed.items())}"
+        )
+    return [sentence(each) for each in [*told, *_under_other_texts(root, naming)]]
+
+
+def _under_other_texts(root: Step, naming: Naming) -> list[str]:
+    """A value with no period may differ from one text to the next."""
+    told = []
+    if naming.schema.period_among(root.rule.keys) or not root.in_text:
+        return []
+    for era in root.evaluator.program.eras:
+        rule = era.graph.rules.get(root.rule.id)
+        if rule and (value := replace(root, rule=rule, era=era).value) != root.value:
+            since = f", from {day(era.first_day)}," if era.first_day > FIRST_DAY else ""
+            shown = naming.value(value, rule.type)
+            told.append(f"under version {era.graph.text.name}{since} it is {shown}")
+    return told

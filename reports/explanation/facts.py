@@ -1,0 +1,241 @@
+"""States the fact that made a condition hold or fail. Every statement is true of the case."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from engine.exact.failure import FaultError
+from engine.exact.trace import Step, Term
+from engine.explain.tracer import aggregate_of, member_at, members_of
+from engine.explain.working import Work, factors, resolve
+from engine.model import expressions as ex
+from engine.model import types, units
+from engine.model.types import Type
+from reports.explanation.arithmetic import symbolic
+from reports.explanation.naming import Naming, duration, input_label, row_noun, rule_label
+from reports.explanation.words import clause, denied, joined, plural, spaced
+from reports.notation import to_text
+from reports.values import counted
+
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
+_SIZES = {"<": "below", "<=": "not above", ">": "above", ">=": "not below"}
+_TIMES = {"<": "before", "<=": "no later than", ">": "after", ">=": "no earlier than"}
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Facts:
+    naming: Naming
+
+    def of(self, term: Term, margin: bool = False) -> str:
+        """With `margin`, a comparison that fails says by how much."""
+        term = term.undated()
+        if isinstance(term.outcome, FaultError):
+            return self._untested(term.outcome)
+        match expr := term.expr:
+            case ex.Logic():
+                return self._logic(term, margin)
+            case ex.Op(operator="not"):
+                return self.of(term.parts()[0], margin)
+            case ex.Op(operator="in"):
+                return self._membership(term)
+            case ex.Op(operator=operator) if operator in _OPPOSITE:
+                return self._comparison(term, operator, margin)
+            case ex.Cases():
+                *tests, taken = term.parts()
+                told = [taken] if not isinstance(taken.expr, ex.Const) else tests[-1:]
+                return joined(self.of(each, margin) for each in told)
+            case ex.Worded() if " within " in expr.template:
+                return self._within(term)
+            case ex.Worded():
+                return self.of(term.at(expr.meaning), margin)
+            case ex.Present():
+                name = self.naming.of(term.at(expr.operand)) or "value"
+                return f"the {name} is given" if term.value else f"no {name} is given"
+            case ex.HasRow(table=table):
+                return f"the table {table} has {'a' if term.value else 'no'} row for this"
+            case ex.Aggregate():
+                return self._aggregate(term, margin)
+        if step := term.step():
+            return self.of_step(step, margin)
+        if datum := term.datum():
+            keys = self.naming.schema.tables[datum.input.table].keys
+            owner = next((k for k in keys if not self.naming.schema.keys[k].type.period), None)
+            label = input_label(datum.input)
+            return flag(label, datum.input.description, bool(datum.value), owner)
+        return f"the text says {'yes' if term.value else 'no'}"
+
+    def of_step(self, step: Step, margin: bool = False) -> str:
+        rule = step.rule
+        if rule.kind in ("parameter", "reading") or step.given:
+            source = "given as" if step.given else "set to"
+            return f'"{rule_label(rule)}" is {source} {self.naming.value(step.value, rule.type)}'
+        if exemptions := step.exemptions():
+            return joined(self.of_step(each) for each in exemptions)
+        working = step.working()
+        assert working
+        exceptions = [self.of_step(each) for each in step.exceptions()]
+        if exceptions and isinstance(working.expr, ex.Const):
+            return joined(exceptions)
+        return self.of(working, margin or (rule.kind == "requirement" and step.value is False))
+
+    def described(self, work: Work) -> str:
+        """A value with its name, such as `the price of $40.00/MWh`."""
+        shown = self.naming.value(work.term.value, work.type)
+        if work.constant:
+            return "zero" if work.term.value == 0 and work.type.kind == "number" else shown
+        name = self.name(work)
+        if work.type.kind != "number":
+            return f"the {name} ({shown})" if name else shown
+        if not name:
+            return f"{shown} ({to_text(symbolic(work, self.naming))})"
+        return f"the {name} of {shown}" if " for " not in name else f"the {name} ({shown})"
+
+    def name(self, work: Work) -> str | None:
+        if work.operator == "abs" and (inner := self.name(work.operands[0])):
+            return f"size of the {inner}"
+        if work.operator == "*":
+            # A rate for a length of time is still known by the rate's name: `scheduled energy`.
+            named = [part for _, part in factors(work) if not part.constant]
+            if len(named) == 1 and not named[0].operator:
+                own, scaled = (self.naming.of(named[0].term, k) for k in (None, work.type))
+                return scaled if scaled != own else None
+        return self.naming.of(work.term) if work.operator in (None, "phrase") else None
+
+    def _logic(self, term: Term, margin: bool) -> str:
+        assert isinstance(term.expr, ex.Logic)
+        parts = [part for part in term.parts() if not part.failed and part.value == term.value]
+        # That a value is given goes without saying once the value has been quoted.
+        told = [p for p in parts if not (isinstance(p.expr, ex.Present) and p.value)] or parts
+        if term.expr.operator == "or" and not term.value:
+            told = [part for part in told if not _about_reading(part)] or told
+        return joined(self.of(part, margin) for part in told) or "nothing more is required"
+
+    def _membership(self, term: Term) -> str:
+        subject, *options = term.parts()
+        name, shown = self._subject(subject), self._shown(subject)
+        others = joined(map(self._shown, options), "or")
+        return f"{name} is {shown}" + f", not {others}" * (not term.value)
+
+    def _comparison(self, term: Term, operator: str, margin: bool) -> str:
+        left, right = map(resolve, term.parts())
+        relation, kind = operator if term.value else _OPPOSITE[operator], left.type
+        if not kind.ordered:
+            other = f", not {self.described(right)}" * (relation == "!=")
+            same = f", as is the {self.name(right)}" * (relation == "=" and bool(self.name(right)))
+            verb = "is read as" if _about_reading(term) else "is"
+            return f"{self._subject(left.term)} {verb} {self._shown(left.term)}{other}{same}"
+        gap = abs(left.number - right.number)
+        if relation == "=" or (not gap and relation in ("<=", ">=")):
+            return (
+                f"{self._subject(left.term)} is "
+                f"{'exactly ' * bool(left.number)}{self.described(right)}"
+            )
+        if relation == "!=":
+            return (
+                f"{self._subject(left.term)} is {self._shown(left.term)}, "
+                f"not {self.described(right)}"
+            )
+        words = _SIZES if kind.kind == "number" else _TIMES
+        if margin and right.number:
+            strict = words["<" if left.number < right.number else ">"]
+            return (
+                f"{self.described(left)} is {self.apart(gap, kind)} "
+                f"{strict} {self.described(right)}"
+            )
+        return (
+            f"{self.described(left)} is {words[relation[0] if not right.number else relation]} "
+            f"{self.described(right)}"
+        )
+
+    def apart(self, gap: Fraction, kind: Type) -> str:
+        if kind.kind in ("time", "clock"):
+            return duration(gap / 3600)
+        if kind.unit == units.PERCENT:
+            return self.naming.value(gap * 100, types.NUMBER) + " percentage points"
+        return counted(int(gap), "day") if kind.kind == "date" else self.naming.value(gap, kind)
+
+    def _within(self, term: Term) -> str:
+        event, limit, start = map(resolve, term.parts())
+        gap = event.number - start.number
+        order = f"{self.apart(abs(gap), event.type)} {'before' if gap < 0 else 'after'}"
+        allowed = (
+            duration(limit.number) if limit.type.measures(units.HOURS) else self._shown(limit.term)
+        )
+        return f"{self.described(event)} is {order} {self.described(start)}; the limit is {allowed}"
+
+    def _aggregate(self, term: Term, margin: bool) -> str:
+        aggregate, members, noun = aggregate_of(term), members_of(term), row_noun(term)
+        rows = members.foremost(members.count if aggregate.function == "same" else _MOST_NAMED + 1)
+        if not rows:
+            return f"there is no {noun} to test"
+        keys, everyone = aggregate.rows.keys, counted(members.count, noun, plural(noun))
+        if aggregate.function == "same":
+            return self._sameness(term, everyone)
+        inner = [
+            Facts(self.naming.at(keys, key)).of(member_at(term, key), margin) for key, _ in rows
+        ]
+        told = [
+            f"for {self.naming.elsewhere(keys, key) or 'this ' + noun}, {fact}"
+            for (key, value), fact in zip(rows, inner, strict=True)
+            if value == term.value
+        ]
+        if term.value == (aggregate.function == "all") and members.count > 1:
+            if len(set(inner)) == 1 and members.count == len(rows):
+                return f"for each of the {everyone}, {inner[0]}"
+            if members.count > _MOST_NAMED:
+                return f"the test {'holds' if term.value else 'fails'} for each of the {everyone}"
+        return "; ".join(told[:_MOST_NAMED]) + "; and so on for others" * (len(told) > _MOST_NAMED)
+
+    def _sameness(self, term: Term, everyone: str) -> str:
+        aggregate, members = aggregate_of(term), members_of(term)
+        rows, groups = members.foremost(members.count), dict[str, list[str]]()
+        for key, value in rows:
+            names = groups.setdefault(self.naming.value(value, aggregate.operand.type), [])
+            names.append(self.naming.elsewhere(aggregate.rows.keys, key))
+        inner = self.naming.at(aggregate.rows.keys, rows[0][0])
+        name = inner.of(member_at(term, rows[0][0])) or "value"
+        if term.value:
+            return f"the {name} is {next(iter(groups))} throughout ({everyone})"
+        told = [f"{value} for {some(names)}" for value, names in groups.items()]
+        return f"the {name} differs: it is {some(told)}"
+
+    def _untested(self, failure: FaultError) -> str:
+        table, dot, name = failure.fault.subject.partition(".")
+        read = self.naming.schema.tables[table].inputs.get(name) if dot else None
+        if read:
+            return f"it cannot be tested, as no {input_label(read)} is given"
+        return "it cannot be tested on this data"
+
+    def _subject(self, term: Term) -> str:
+        work = resolve(term)
+        name = self.name(work)
+        if name and (step := term.step()) and step.rule.kind == "reading":
+            return f'"{name}"'
+        return f"the {name}" if name else to_text(symbolic(work, self.naming))
+
+    def _shown(self, term: Term) -> str:
+        return self.naming.value(term.value, term.expr.type)
+
+
+def flag(label: str, description: str | None, holds: bool, owner: str | None) -> str:
+    """A yes or a no as a statement."""
+    if description and not description.lower().startswith(("whether", "yes ")):
+        return clause(description) if holds else denied(description)
+    first, _, rest = label.partition(" ")
+    if owner and rest and first in ("is", "has", "on", "in", "under", "at"):
+        statement = f"the {spaced(owner)} {'' if first in ('is', 'has') else 'is '}{label}"
+        return statement if holds else denied(statement)
+    return f'"{label}" is {"yes" if holds else "no"}'
+
+
+def some(names: list[str]) -> str:
+    rest = len(names) - _MOST_NAMED
+    return joined(names if rest < 2 else [*names[:_MOST_NAMED], f"{rest:,} more"])
+
+
+def _about_reading(term: Term) -> bool:
+    steps = (part.step() for part in term.walk())
+    kinds = {step.rule.kind for step in steps if step}
+    return kinds == {"reading"} and not any(part.datum() for part in term.walk())

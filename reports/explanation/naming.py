@@ -1,0 +1,209 @@
+"""What a reader calls each rule, input and value."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from engine.exact.trace import Step, Term
+from engine.explain.tracer import aggregate_of
+from engine.explain.working import Work, resolve
+from engine.graph.rules import Rule
+from engine.model import expressions as ex
+from engine.model import units
+from engine.model.periods import Period
+from engine.model.rounding import decimal_places, round_to
+from engine.model.schema import DEFAULT_PLACES, Input, Schema
+from engine.model.types import Type, Value
+from engine.model.writing import exact_text, plain_text
+from reports.explanation.words import joined, plural, spaced
+from reports.values import Wording, amount, counted
+
+_NOUNS = {units.POWER: "power", units.ENERGY: "energy", units.DOLLARS.dimension: "amount"}
+_FUNCTIONS = {"sum": "total", "min": "lowest", "max": "highest", "average": "average"}
+
+
+@dataclass(frozen=True)
+class Naming:
+    """`home` holds the keys of the memo's subject, which need not be repeated."""
+
+    schema: Schema
+    home: dict[str, Value]
+
+    def at(self, keys: Sequence[str], values: Sequence[Value]) -> Naming:
+        """The naming inside a passage that is about other keys."""
+        moved = self.schema.period_among(keys)
+        kept = {
+            k: v for k, v in self.home.items() if not (moved and self.schema.keys[k].type.period)
+        }
+        return Naming(self.schema, kept | dict(zip(keys, values, strict=True)))
+
+    def value(self, value: Value | None, kind: Type) -> str:
+        """For a sentence: a time on the subject's own day has no date."""
+        if value is None or isinstance(value, str):
+            return "absent" if value is None else spaced(value) if kind.kind == "choice" else value
+        if kind.kind == "number":
+            return "about " * (not is_short(Fraction(value), kind)) + self.figure(value, kind)
+        text = Wording(self.schema).value(value, kind)
+        clock, _, day = text.partition(" on ")
+        return clock if kind.kind == "time" and day == self._day() else text
+
+    def figure(self, value: Value, kind: Type) -> str:
+        """A number to six places at most."""
+        number = Fraction(value)
+        if kind.measures(units.HOURS) and kind.unit == units.MINUTES:
+            return duration(number)
+        return amount(round_to(number, kind.unit.scale / 10**DEFAULT_PLACES), kind)
+
+    def in_full(self, value: Value | None, kind: Type) -> str:
+        """With every digit, and with the date of a time."""
+        if (
+            kind.kind == "number"
+            and value is not None
+            and decimal_places(Fraction(value) / kind.unit.scale) is not None
+        ):
+            return amount(Fraction(value), kind)
+        return Naming(self.schema, {}).value(value, kind)
+
+    def exact(self, value: Value | None, kind: Type) -> str | None:
+        places = 2 * (kind.unit == units.DOLLARS)
+        return None if value is None else exact_text(value, kind, self.schema.calendar, places)
+
+    def written_keys(self, keys: Sequence[str], values: Sequence[Value]) -> dict[str, str]:
+        """As they are typed in a command."""
+        return {
+            key: plain_text(value, self.schema.keys[key].type, self.schema.calendar)
+            for key, value in zip(keys, values, strict=True)
+        }
+
+    def key(self, key: str, value: Value) -> str:
+        kind = self.schema.keys[key].type
+        return f"{spaced(key)} " * (kind.kind == "number") + self.value(value, kind)
+
+    def elsewhere(self, keys: Sequence[str], values: Sequence[Value]) -> str:
+        """The keys that tell a value from the subject's own."""
+        pairs = zip(keys, values, strict=True)
+        return ", ".join(self.key(k, v) for k, v in pairs if not self._at_home(k, v))
+
+    def whose(self, keys: Sequence[str], values: Sequence[Value]) -> str:
+        other = self.elsewhere(keys, values)
+        return f" for {other}" if other else ""
+
+    def subject(self, keys: Sequence[str], values: Sequence[Value]) -> tuple[str, str]:
+        """The names among some keys, and their period."""
+        period, whole = self.schema.period_among(keys), Naming(self.schema, {})
+        parts = {key: whole.key(key, value) for key, value in zip(keys, values, strict=True)}
+        when = parts.pop(period.name) if period else ""
+        return ", ".join(parts.values()), when
+
+    def of(self, term: Term, kind: Type | None = None) -> str | None:
+        """The name of what a term stands for, if it is one thing."""
+        term = term.undated()
+        if step := term.step():
+            return rule_label(step.rule, kind) + self.whose(step.rule.keys, step.key)
+        if datum := term.datum():
+            return input_label(datum.input, kind) + self._other_row(datum.input, datum.key)
+        match term.expr:
+            case ex.Lookup(input=read):
+                return input_label(read, kind)
+            case ex.Key(variable=name):
+                return spaced(name.partition("#")[0])
+            case ex.Aggregate():
+                return aggregate_label(term)
+            case ex.Worded(template=template, parts=parts) if template.endswith("of {0}"):
+                return template.format(self.of(term.at(parts[0])) or "period")
+            case ex.Worded(template=template, parts=()):
+                return spaced(template)
+            case ex.Op(type=Type(period=Period(name=name))):
+                return spaced(name)
+        return None
+
+    def _other_row(self, read: Input, key: Sequence[Value]) -> str:
+        """A key that was reached by a link, such as the zone of a price, goes without saying."""
+        pairs = zip(self.schema.tables[read.table].keys, key, strict=True)
+        linked = {each.type.key for each in self.schema.inputs()} - self.home.keys()
+        told = [(k, v) for k, v in pairs if k not in linked]
+        return self.whose([k for k, _ in told], [v for _, v in told])
+
+    def _at_home(self, key: str, value: Value) -> bool:
+        period, own = self.schema.keys[key].type.period, self.schema.period_among(self.home)
+        if period and own and own.fits_in(period):
+            start = self.schema.calendar.span(own, int(self.home[own.name]))[0]
+            return self.schema.calendar.key_at(period, start) == value
+        return self.home.get(key) == value
+
+    def _day(self) -> str | None:
+        period = self.schema.period_among(self.home)
+        if not period or period.months:
+            return None
+        return Wording(self.schema).period(period, int(self.home[period.name])).split(" on ")[-1]
+
+
+def naming_for(step: Step) -> Naming:
+    return Naming(step.evaluator.store.schema, dict(zip(step.rule.keys, step.key, strict=True)))
+
+
+def rule_label(rule: Rule, kind: Type | None = None) -> str:
+    return rule.entry.syntax.words("called") or _noun(rule.name, kind or rule.type)
+
+
+def input_label(read: Input, kind: Type | None = None) -> str:
+    return read.called or _noun(read.name, kind or read.type)
+
+
+def aggregate_label(term: Term) -> str:
+    aggregate = aggregate_of(term)
+    if aggregate.function == "count":
+        return f"number of {plural(row_noun(term))}"
+    operand = aggregate.operand
+    while isinstance(operand, ex.AsOf):
+        operand = operand.operand
+    name = f"over the {plural(row_noun(term))}"
+    if isinstance(operand, ex.Lookup):
+        name = input_label(operand.input)
+    elif isinstance(operand, ex.Ref):
+        name = rule_label(term.evaluator.program.rules[operand.name])
+    elif isinstance(operand, ex.Key):
+        name = spaced(operand.variable.partition("#")[0])
+    function = _FUNCTIONS.get(aggregate.function, aggregate.function)
+    return f"{'weighted ' * bool(aggregate.weight)}{function} {name}"
+
+
+def row_noun(term: Term) -> str:
+    """What one of an aggregate's rows is: the one key in which they differ, if there is one."""
+    aggregate = aggregate_of(term)
+    fixed = {m.key for m in aggregate.matches if isinstance(m.inner, ex.Key)}
+    free = [key for key in aggregate.rows.keys if key not in fixed]
+    return spaced(free[0]) if len(free) == 1 else "row"
+
+
+def is_short(value: Fraction, kind: Type) -> bool:
+    if kind.unit == units.MINUTES:
+        return (value * 3600).denominator == 1
+    places = decimal_places(value / kind.unit.scale)
+    return places is not None and places <= DEFAULT_PLACES
+
+
+def duration(hours: Fraction) -> str:
+    minutes, seconds = divmod(round(abs(hours) * 3600), 60)
+    whole, minutes = divmod(minutes, 60) if minutes >= 120 else (0, minutes)
+    parts = [(whole, "hour"), (minutes, "minute"), (seconds, "second")]
+    text = joined(counted(number, noun) for number, noun in parts if number)
+    return "-" * (hours < 0) + (text or "0 minutes")
+
+
+def work_of(step: Step) -> Work | None:
+    working = step.working()
+    return resolve(working) if working else None
+
+
+def _noun(name: str, kind: Type) -> str:
+    """A name such as `metered` needs a noun before `the` can stand in front of it."""
+    words = spaced(name)
+    if words.endswith(("ed", "able")) and not words.endswith(("eed", "table")):
+        if kind.kind in ("time", "date"):
+            return f"{kind.kind} {words}" if " " not in words else f"{words} {kind.kind}"
+        if kind.kind == "number" and " " not in words:
+            return f"{words} {_NOUNS.get(kind.unit.dimension, 'value')}"
+    return words
