@@ -41,6 +41,9 @@ def _once(command: list[str]) -> Measured:
         process.returncode = os.waitstatus_to_exitcode(status)
         errors.seek(0)
         # `tariff diff` exits with 1 when it finds a difference.
-        if (said := errors.read().decode()) and "Traceback" in said or process.returncode not in (0, 1):
+        if ((said := errors.read().decode()) and "Traceback" in said) or process.returncode not in (
+            0,
+            1,
+        ):
             raise RuntimeError(f"{' '.join(command)} failed:\n{said}")
     return Measured(seconds, usage.ru_maxrss // (1024**2 if sys.platform == "darwin" else 1024))

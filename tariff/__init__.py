@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from grammar.problems import Problem, TariffError
+    from tariff.api.check import CheckReport, check
     from tariff.api.examples import ExampleReport, test
+    from tariff.api.explanations import Memo, explain
     from tariff.api.rulebooks import Rulebook, bundled, load
     from tariff.api.runs import Run, run
     from tariff.api.show import Shown, show
@@ -13,7 +15,9 @@ if TYPE_CHECKING:
     from tariff.api.tables import Table
 
 __all__ = [
+    "CheckReport",
     "ExampleReport",
+    "Memo",
     "Problem",
     "Rulebook",
     "Run",
@@ -21,6 +25,8 @@ __all__ = [
     "Table",
     "TariffError",
     "bundled",
+    "check",
+    "explain",
     "load",
     "run",
     "show",
@@ -31,7 +37,9 @@ __all__ = [
 # Each is imported when first used, so that a command loads only the libraries that it needs.
 _HOMES = {
     "grammar.problems": "Problem TariffError",
+    "tariff.api.check": "CheckReport check",
     "tariff.api.examples": "ExampleReport test",
+    "tariff.api.explanations": "Memo explain",
     "tariff.api.rulebooks": "Rulebook bundled load",
     "tariff.api.runs": "Run run",
     "tariff.api.show": "Shown show",

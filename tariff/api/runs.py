@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from engine.run.files import FINDING_COLUMNS, write_csv, write_findings, write_parquet
 from engine.run.selection import Selection, select
@@ -17,6 +17,9 @@ from tariff.api.engines import backend_named
 from tariff.api.rulebooks import Options, Rulebook, RulebookLike, load
 from tariff.api.saving import staged
 from tariff.api.tables import Table
+
+if TYPE_CHECKING:
+    from tariff.api.explanations import Memo
 
 _WRITERS = {"csv": write_csv, "parquet": write_parquet}
 _FINDINGS_FILE = "findings.csv"
@@ -49,6 +52,12 @@ class Run(Mapping[str, Table]):
     @property
     def notes(self) -> list[str]:
         return self.to_dict(rows=False)["notes"]  # type: ignore[no-any-return]
+
+    def explain(self, name: str, keys: Mapping[str, object] | None = None) -> Memo:
+        """As `tariff.explain`, without reading the data again."""
+        from tariff.api.explanations import explain_run
+
+        return explain_run(self, name, keys)
 
     def to_dict(self, rows: bool = True) -> dict[str, Any]:
         """What `--format json` prints."""
