@@ -5,8 +5,6 @@ from collections import defaultdict
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
-import pytest
-
 import tariff
 
 # Two hours on each of six days, in three months; the last two are the repeated 01:00.
