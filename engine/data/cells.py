@@ -5,63 +5,76 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from engine.model.periods import Calendar, Period, day_number, to_date
-from engine.model.times import UnreadableError, read_date, read_time
+from engine.data.feeds import DateOrder
+from engine.data.moments import read_clock, read_day
+from engine.data.numbers import NumberReader
+from engine.data.stamps import TRUTHS, StampReader
+from engine.data.titles import plain
+from engine.model.periods import SECONDS_PER_DAY, Calendar, Period, day_number, to_date
+from engine.model.times import UnreadableError
 from engine.model.types import Type, Value
+from engine.model.units import Units
 from grammar.problems import did_you_mean
 
-_NUMBER = re.compile(r"[+-]?([0-9]{1,40}\.?[0-9]{0,400}|\.[0-9]{1,400})([eE][+-]?[0-9]{1,3})?")
-_CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
-_TRUTHS = {"yes": True, "y": True, "true": True, "1": True}
-_TRUTHS |= {"no": False, "n": False, "false": False, "0": False}
+_UNITS = Units()
 
 
-def read_value(text: str, kind: Type, calendar: Calendar) -> Value:
+def read_value(text: str, kind: Type, calendar: Calendar, order: DateOrder | None = None) -> Value:
     """In base units, and not yet rounded. Raises `UnreadableError`."""
     match kind.kind:
         case "number":
             return _number(text, kind)
         case "yes/no":
-            if text.lower() not in _TRUTHS:
+            if text.lower() not in TRUTHS:
                 raise UnreadableError("is neither yes nor no")
-            return _TRUTHS[text.lower()]
+            return TRUTHS[text.lower()]
         case "choice":
-            if text not in kind.choices:
-                raise UnreadableError(f"is not {kind}", did_you_mean(text, kind.choices))
+            return _choice(text, kind)
         case "time":
-            return starting_period(read_time(text, calendar), kind.period, calendar)
+            return starting_period(StampReader(calendar.zone, order)(text), kind.period, calendar)
         case "date":
-            return _date(text, kind.period, calendar)
+            return _date(text, kind.period, calendar, order)
         case "clock":
-            if not (found := _CLOCK.fullmatch(text)):
+            seconds = read_clock(text).total_seconds()
+            if seconds % 1 or seconds == SECONDS_PER_DAY:
                 raise UnreadableError("is not a time of day", "write it as 17:30")
-            return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+            return int(seconds)
     return text
 
 
 def starting_period(time: int | Fraction, period: Period | None, calendar: Calendar) -> Value:
     if period and (start := calendar.key_at(period, int(time))) != time:
-        help = f"a period is named by its start: this one began at {calendar.local(start):%H:%M}"
+        help = (
+            f"a period is named by its start: this one began at {calendar.local(start):%H:%M}. "
+            "Intervals of another length need a mapping with `time.length`"
+        )
         raise UnreadableError(f"is not the start of one `{period.name}`", help)
     return time
 
 
 def _number(text: str, kind: Type) -> Fraction:
-    if not _NUMBER.fullmatch(text):
-        raise UnreadableError("is not a number")
-    number = Fraction(text)
-    if abs(number) >= 10**18:
-        raise UnreadableError("is too large: a number may have 18 digits before the point")
+    if re.search(r"^[^.]*,[0-9]{3}[^.,]*$", text) and text.count(",") == 1:
+        raise UnreadableError("could have a decimal comma", "write it with no comma")
+    number = NumberReader(kind.unit, _UNITS)(text)
     if kind.key and number.denominator > 1:
         raise UnreadableError("is not a whole number")
-    return number * kind.unit.scale
+    return number
 
 
-def _date(text: str, period: Period | None, calendar: Calendar) -> int:
+def _choice(text: str, kind: Type) -> str:
+    alike = [choice for choice in kind.choices if plain(choice) == plain(text)]
+    if text not in kind.choices and len(alike) != 1:
+        raise UnreadableError(f"is not {kind}", did_you_mean(text, kind.choices))
+    return text if text in kind.choices else alike[0]
+
+
+def _date(text: str, period: Period | None, calendar: Calendar, order: DateOrder | None) -> int:
     months = period.months if period else 0
     if months and re.fullmatch(r"[0-9]{4}-[0-9]{2}" if months == 1 else r"[0-9]{4}", text):
         text = f"{text}-01-01"[:10]
-    day = read_date(re.sub(r"[ T]00:00(:00)?$", "", text))
+    elif months == 1 and re.fullmatch(r"[A-Za-z]{3,9}[ -][0-9]{4}", text):
+        text = f"1 {text}"
+    day = day_number(read_day(text, order))
     if period and months:
         first = to_date(calendar.key_at(period, calendar.at(day, 43_200)))
         if day_number(first) != day:

@@ -1,127 +1,140 @@
-"""Checks stored tables: keys, repeats, bounds and names."""
+"""Checks stored tables: bounds and names."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from engine.data.columns import MOST_PROBLEMS, clipped
 from engine.data.database import Database, quoted, stored_column
-from engine.data.facts import ROW_NUMBER, TableFacts, stored_name
-from engine.data.headers import Layout
-from engine.model.writing import key_text, with_unit
-from grammar.problems import Problem, TariffError, did_you_mean, listing
+from engine.data.facts import TableFacts, stored_name
+from engine.data.flaws import DataProblem, Flaws, at, clipped, counted
+from engine.data.headers import FEED_BITS, Layout
+from engine.data.tables import Stored
+from engine.data.titles import plain
+from engine.model.schema import Input
+from engine.model.writing import with_unit
+from grammar.problems import did_you_mean
 
-_ROW = quoted(ROW_NUMBER)
+# Beyond this, looking for names that are nearly alike would cost a pass of its own.
+_SMALL_TABLE = 100_000
+_MOST_SUGGESTIONS = 50
 
 
 @dataclass
 class Checker:
-    """Each check may revise `facts`, and add to `notes`."""
+    """A check may revise `facts`."""
 
     database: Database
     layout: Layout
     facts: dict[str, TableFacts]
-    notes: list[Problem]
+    flaws: Flaws
 
     def check(self, name: str) -> None:
-        for find in (self._blank_keys, self._repeats, self._out_of_bounds):
-            if self.facts[name].rows and (problems := list(find(name))):
-                raise TariffError(*problems)
-
-    def check_names(self, name: str) -> None:
-        schema, problems = self.layout.schema, list[Problem]()
+        schema, columns = self.layout.schema, self.facts[name].columns
+        for read in schema.tables[name].inputs.values():
+            if read.name in columns:
+                self._out_of_bounds(name, read)
         for column, kind in schema.columns(name).items():
             listed_in = schema.list_of(kind)
-            if listed_in in self.facts and column in self.facts[name].columns:
+            if column in columns and listed_in in self.facts:
                 if (name, (column,)) != (listed_in, schema.tables[name].keys):
-                    problems += self._unknown_names(name, column, listed_in)
-                columns = self.facts[name].columns
+                    self._unknown_names(name, column, listed_in)
                 columns[column] = replace(columns[column], listed=True)
-        if problems:
-            raise TariffError(*problems)
+            elif column in columns and kind.kind == "entity" and kind.key:
+                self._lookalikes(name, column, kind.key)
 
-    def _problem(self, name: str, row: int, message: str, help: str | None = None) -> Problem:
-        return Problem(message, help=help, place=str(self.layout.raw[name].locate(row)))
-
-    def _first(self, name: str, where: str, value: str = "NULL") -> list[tuple[int, int]]:
-        return self.database.query(
-            f"SELECT {_ROW}, {value} FROM {_table(name)} WHERE {where} "
-            f"ORDER BY 1 LIMIT {MOST_PROBLEMS}"
-        )
-
-    def _blank_keys(self, name: str) -> Iterator[Problem]:
-        columns, keys = self.facts[name].columns, self.layout.schema.tables[name].keys
-        for key in keys:
-            if key not in columns or columns[key].blanks:
-                for row, _ in self._first(name, f"{stored_column(key)} IS NULL"):
-                    help = f"every row of `{name}` needs its {listing(keys)}"
-                    yield self._problem(name, row, f"`{key}` is blank", help)
-
-    def _repeats(self, name: str) -> Iterator[Problem]:
-        schema, facts, table = self.layout.schema, self.facts[name], _table(name)
-        names = schema.tables[name].keys
-        keys = ", ".join(map(stored_column, names)) or "1 = 1"
-        if self.database.one(f"SELECT count(DISTINCT hash({keys})) FROM {table}")[0] == facts.rows:
-            return
-        self.database.query(
-            f"CREATE OR REPLACE TABLE {table} AS SELECT min({_ROW}) AS {_ROW}, * EXCLUDE ({_ROW}) "
-            f"FROM {table} GROUP BY ALL"
-            if names or len(facts.columns) > 1
-            else f"DELETE FROM {table} WHERE {_ROW} > {facts.columns[ROW_NUMBER].low}"
-        )
-        conflicts = self.database.query(
-            f"SELECT min({_ROW}), max({_ROW}), {keys} FROM {table} GROUP BY ALL "
-            f"HAVING count(*) > 1 ORDER BY 1 LIMIT {MOST_PROBLEMS}"
-        )
-        raw = self.layout.raw[name]
-        for first, last, *key in conflicts:
-            subject = key_text(schema, names, key[: len(names)]) or f"table `{name}`"
-            message = f"{subject} has other values here than at {raw.locate(first)}"
-            yield self._problem(name, last, message, "keep the row that is right")
-        kept = self.database.one(f"SELECT count(*) FROM {table}")[0]
-        self.facts[name] = replace(facts, rows=kept)
-        if repeats := facts.rows - kept:
-            message = f"{repeats:,} repeated row{'s' * (repeats > 1)} counted once"
-            self.notes.append(Problem(message, place=str(raw.locate())))
-
-    def _out_of_bounds(self, name: str) -> Iterator[Problem]:
+    def drop_unlisted(self, name: str, stored: Mapping[str, Stored]) -> None:
+        """A market's file has everybody's rows. A mapping may keep only those of listed names."""
         schema = self.layout.schema
-        for read in schema.tables[name].inputs.values():
-            if not (facts := self.facts[name].columns.get(read.name)):
-                continue
-            cell = stored_column(read.name)
-            for words, bound, sign in (("least", read.at_least, -1), ("most", read.at_most, 1)):
-                if bound is None:
-                    continue
-                edge = math.floor(sign * Fraction(bound) / facts.quantum)
-                if max(sign * facts.low, sign * facts.high) > edge:
-                    for row, count in self._first(name, f"{sign} * {cell} > {edge}", cell):
-                        found, limit = (
-                            with_unit(v, read.type, schema.calendar)
-                            for v in (count * facts.quantum, bound)
-                        )
-                        yield self._problem(
-                            name, row, f"`{read.name}` is {found}, but must be at {words} {limit}"
-                        )
+        feeds = [str(i) for i, feed in enumerate(self.layout.feeds[name]) if feed.drops_unlisted]
+        for key in schema.tables[name].keys if feeds else ():
+            if (home := schema.list_of(schema.keys[key].type)) and home in stored:
+                (count,) = self.database.one(
+                    f'DELETE FROM {_table(name)} WHERE "#row" >> {FEED_BITS} IN '
+                    f"({', '.join(feeds)}) AND {stored_column(key)} NOT IN ({self._list(home)})"
+                )
+                message = f"{counted(count, 'row')} left out, whose {key} is not in `{home}`"
+                self.flaws.add("unlisted", "note", name, count, self._at(name, None, message))
 
-    def _unknown_names(self, name: str, column: str, listed_in: str) -> Iterator[Problem]:
-        key = self.layout.schema.tables[listed_in].keys[0]
-        known = f"SELECT {stored_column(key)} FROM {_table(listed_in)}"
+    def _list(self, table: str) -> str:
+        key = self.layout.schema.tables[table].keys[0]
+        return f"SELECT {stored_column(key)} FROM {_table(table)}"
+
+    def _at(
+        self, name: str, row: int | None, message: str, help: str | None = None, column: str = ""
+    ) -> DataProblem:
+        feed = self.layout.feeds[name][(row or 0) >> FEED_BITS]
+        if (field := feed.fields.get(column)) and field.position is not None:
+            column = feed.raw.headers(self.database)[field.position].strip()
+        return at(self.layout.raw[name].locate(row), message, help, column or None)
+
+    def _out_of_bounds(self, name: str, read: Input) -> None:
+        facts, calendar = self.facts[name].columns[read.name], self.layout.schema.calendar
+        cell = stored_column(read.name)
+        for words, bound, sign in (("least", read.at_least, -1), ("most", read.at_most, 1)):
+            if bound is None:
+                continue
+            edge = math.floor(sign * Fraction(bound) / facts.quantum)
+            if max(sign * facts.low, sign * facts.high) <= edge:
+                continue
+            found = self.database.query(
+                f'SELECT "#row", {cell}, count(*) OVER () FROM {_table(name)} '
+                f"WHERE {sign} * {cell} > {edge} ORDER BY 1 LIMIT {self.flaws.limit}"
+            )
+            limit, cases = f"at {words} {with_unit(bound, read.type, calendar)}", []
+            for row, count, _ in found:
+                value = with_unit(count * facts.quantum, read.type, calendar)
+                message = f"`{read.name}` is {value}, but must be {limit}"
+                cases.append(self._at(name, row, message, column=read.name))
+            message = f"{counted(found[0][2], 'value')} of `{read.name}` not {limit}"
+            summary = self._at(name, None, message, column=read.name)
+            self.flaws.add("out of bounds", "error", name, found[0][2], summary, cases)
+
+    def _unknown_names(self, name: str, column: str, listed_in: str) -> None:
         unknown = self.database.query(
-            f"SELECT {stored_column(column)} AS name, min({_ROW}) FROM {_table(name)} GROUP BY 1 "
-            f"HAVING name IS NOT NULL AND name NOT IN ({known}) ORDER BY 2"
+            f'SELECT {stored_column(column)} AS "#name", min("#row"), count(*) '
+            f'FROM {_table(name)} GROUP BY 1 HAVING "#name" NOTNULL '
+            f'AND "#name" NOT IN ({self._list(listed_in)}) ORDER BY 2'
         )
-        names = [row[0] for row in self.database.query(known)] if unknown else []
-        home = self.layout.raw[listed_in].locate()
-        for text, row in unknown[:MOST_PROBLEMS]:
-            help = did_you_mean(text, names) or "add it there, or take its rows out"
-            yield self._problem(name, row, f"{key} `{clipped(text)}` is not in {home}", help)
-        if (more := len(unknown) - MOST_PROBLEMS) > 0:
-            message = f"{more:,} more names in column `{column}` are not in {home}"
-            yield Problem(message, place=str(self.layout.raw[name].locate()))
+        if not unknown:
+            return
+        names = [str(each) for (each,) in self.database.query(self._list(listed_in))]
+        home, cases = self.layout.raw[listed_in].locate(), list[DataProblem]()
+        for text, row, rows in unknown[: self.flaws.limit]:
+            close = len(cases) < _MOST_SUGGESTIONS and did_you_mean(str(text)[:200], names)
+            key = self.layout.schema.tables[listed_in].keys[0]
+            message = f"{key} `{clipped(str(text))}` is not in {home}"
+            message += f" (first of {rows:,} rows)" * (rows > 1)
+            help = close or "add it there, or take its rows out"
+            cases.append(self._at(name, row, message, help, column))
+        message = f"{counted(len(unknown), 'name')} in column `{column}` not in {home}"
+        summary = self._at(name, None, message, column=column)
+        self.flaws.add("unknown name", "error", name, len(unknown), summary, cases)
+
+    def _lookalikes(self, name: str, column: str, key: str) -> None:
+        """With no list to check it against, `North Co` and `north co` would be two owners."""
+        schema, spellings = self.layout.schema, defaultdict(list)
+        for table, facts in self.facts.items():
+            for each, kind in schema.columns(table).items():
+                if kind.key == key and each in facts.columns and facts.rows <= _SMALL_TABLE:
+                    sql = (
+                        f'SELECT {stored_column(each)}, min("#row") FROM {_table(table)} '
+                        f"WHERE {stored_column(each)} NOTNULL GROUP BY 1 ORDER BY 2"
+                    )
+                    for text, row in self.database.query(sql):
+                        spellings[plain(text)].append((text, table, each, row))
+        for (first, home, _, origin), *rest in spellings.values():
+            for text, table, each, row in rest:
+                if text != first and (table, each) == (name, column):
+                    message = (
+                        f"{key} `{clipped(text)}` is not taken for `{clipped(first)}` at "
+                        f"{self.layout.raw[home].locate(origin)}: they are spelt differently"
+                    )
+                    problem = self._at(name, row, message, column=column)
+                    self.flaws.add_each("lookalike", "warning", name, [problem])
 
 
 def _table(name: str) -> str:

@@ -1,29 +1,35 @@
 """Converts a raw column to exact stored values.
 
-SQL converts names and ordinary numbers. All else is read by `cells`, once for each distinct text.
+SQL converts names and ordinary numbers. All else is read in Python, once for each distinct text.
 """
 
 from __future__ import annotations
 
-import re
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
 from engine.data.cells import read_value, starting_period
-from engine.data.database import Database, literal
-from engine.data.raw import RawTable
-from engine.model.periods import CALENDAR_RANGES, Calendar
+from engine.data.conventions import date_order, decimal_mark
+from engine.data.counts import UNREAD, counted_sql
+from engine.data.feeds import DateOrder, Timing
+from engine.data.flaws import refusal
+from engine.data.numbers import NumberReader
+from engine.data.raw import traits_of
+from engine.data.source import BLANKS, Source, name_sql
+from engine.data.stamps import StampReader
+from engine.data.unreadable import JOINT, report_unreadable
+from engine.model.periods import CALENDAR_RANGES, Period
 from engine.model.rounding import round_to
 from engine.model.times import UnreadableError
 from engine.model.types import Type, Value
+from engine.model.units import ENERGY, POWER, Unit
 from engine.plan.nodes import Storage
-from grammar.problems import Problem, TariffError
-
-MOST_PROBLEMS = 5
-EXACT, ROUNDED, UNREAD = 0, 1, 2
 
 _INSTANTS = "TIMESTAMP WITH TIME ZONE"
-_FIXED_POINT = re.compile(r"U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)|DECIMAL\(.*")
+_Found = dict[str, tuple[Value, int]]
 
 
 def storage_of(kind: Type) -> Storage:
@@ -46,151 +52,192 @@ class Column:
     quantum: Fraction = Fraction(1)
     state: str | None = None
     joins: list[str] = field(default_factory=list)
+    places: int = 0
     rounded: int = 0
 
 
-@dataclass
 class Converter:
-    database: Database
-    calendar: Calendar
-    raw: RawTable
-    relation: str
+    """Once the period is converted, `seconds` is the length of a row's interval, if it has one."""
 
-    def __post_init__(self) -> None:
-        self.types = self.database.types_of(self.relation)
+    def __init__(self, source: Source) -> None:
+        self.source, self.feed, self.calendar = source, source.feed, source.schema.calendar
+        self.table = source.schema.tables[source.table]
+        kinds = source.schema.columns(source.table)
+        self.kinds = {name: kind for name, kind in kinds.items() if name in self.feed.fields}
+        self.period = source.schema.period_among(self.table.keys)
+        self.seconds = self.feed.timing.seconds or (self.period.seconds if self.period else 0)
+        self.numbers = [n for n, k in self.kinds.items() if k.kind == "number" and not k.key]
 
-    def column(self, name: str, kind: Type, position: int, places: int, thorough: bool) -> Column:
-        """Unless `thorough`, a number that SQL cannot read is left with the state `UNREAD`."""
-        cell = f"c{position}"
+    def column(self, name: str) -> Column:
+        """Anything but an amount."""
+        kind = self.kinds[name]
+        cell, raw_type = self.source.cell(self.feed.fields[name])
         if kind.kind in ("text", "entity"):
-            return Column(name, kind, _text(cell))
-        if kind.kind == "number" and not kind.key:
-            return self._number(name, kind, cell, places, thorough)
-        if self.types[cell] == _INSTANTS and kind.kind == "time":
-            return self._instants(name, kind, cell)
-        found = self._read(name, kind, f"{cell}::VARCHAR")
-        whole = all(not isinstance(v, Fraction) or v.denominator == 1 for v, _ in found.values())
-        column = Column(name, kind, "NULL", Fraction(1, 1 if whole else 10**6))
-        return self._translated(column, cell, found)
+            return Column(name, kind, name_sql(self.source.name_text(cell, raw_type)))
+        keyed = bool(self.period and name == self.period.name)
+        if kind.kind == "time" or (keyed and (self.seconds or self.feed.timing.parts)):
+            return self._time(name, self.feed.timing if keyed else Timing(), keyed)
+        text = f"{cell}::VARCHAR"
+        order = self._order if kind.kind == "date" else None
+        found = self._read(name, text, lambda each: read_value(each, kind, self.calendar, order))
+        return self._translated(Column(name, kind, "NULL"), text, found)
 
-    def _number(self, name: str, kind: Type, cell: str, places: int, thorough: bool) -> Column:
-        value, state = _counted(cell, self.types[cell], places)
-        column = Column(name, kind, value, kind.unit.scale / 10**places, state)
+    def number(self, name: str, thorough: bool) -> Column:
+        """Unless `thorough`, a number that SQL cannot read is left with the state `UNREAD`."""
+        kind, spec, traits = self.kinds[name], self.feed.fields[name], traits_of(self.feed.raw)
+        unit, (cell, raw_type) = spec.unit or kind.unit, self.source.cell(spec)
+        scale = unit.scale * self._conversion(name, unit) * spec.factor
+        places = _places(self.table.inputs[name].places, abs(scale) / kind.unit.scale)
+        doubted = thorough or traits.commas_likely or self.feed.style.decimal
+        mark = self._decimal if doubted and spec.position is not None else (".", "")
+        commas = mark[0] == "," and raw_type == "VARCHAR"
+        swapped = f"translate({cell}, ',.', '.,')" if commas and not traits.typed else cell
+        value, state = counted_sql(swapped, raw_type, places)
+        value = f"-({value})" if scale < 0 else value
+        column = Column(name, kind, value, abs(scale) / 10**places, state, places=places)
         if not thorough:
             return column
-        found = self._read(name, kind, f"CASE WHEN {state} = {UNREAD} THEN {cell}::VARCHAR END")
-        return self._translated(column, cell, found)
+        reader = NumberReader(unit, self.source.schema.units, "," if commas else ".", mark[1])
+        text = f"CASE WHEN {state} = {UNREAD} THEN {cell}::VARCHAR END"
+        found = self._read(name, text, lambda each: reader(each) / unit.scale * scale)
+        return self._translated(column, f"{cell}::VARCHAR", found)
 
-    def _instants(self, name: str, kind: Type, cell: str) -> Column:
+    def _conversion(self, name: str, unit: Unit) -> Fraction:
+        """Power over an interval is energy, and the other way round."""
+        wanted, header = self.kinds[name].unit, self.source.header(name)
+        if unit.dimension == wanted.dimension:
+            return Fraction(1)
+        message = (
+            f"column `{header}` is in {unit.name}, but `{name}` is {self.kinds[name].describe()}"
+        )
+        if {unit.dimension, wanted.dimension} != {POWER, ENERGY}:
+            raise refusal(self.source.place, message, column=header)
+        if not self.seconds:
+            help = "one becomes the other only where each row is an interval of fixed length"
+            raise refusal(self.source.place, message, help, header)
+        hours = Fraction(self.seconds, 3600)
+        return hours if unit.dimension == POWER else 1 / hours
+
+    @cached_property
+    def _decimal(self) -> tuple[str, str]:
+        return decimal_mark(self.source, self.numbers)
+
+    @cached_property
+    def _order(self) -> DateOrder | None:
+        dated = [name for name, kind in self.kinds.items() if kind.kind in ("time", "date")]
+        written = [n for n in dated if self.source.cell(self.feed.fields[n])[1] == "VARCHAR"]
+        return date_order(self.source, {name: self._stamp_text(name) for name in written})
+
+    def _stamp_text(self, name: str) -> str:
+        text = f"{self.source.cell(self.feed.fields[name])[0]}::VARCHAR"
+        if not (self.period and name == self.period.name):
+            return text
+        for position in self.feed.timing.parts.values():
+            part = self.source.name_text(f"c{position}", self.source.types[f"c{position}"])
+            text += f" || chr({ord(JOINT)}) || coalesce({part}, '')"
+        return text
+
+    def _time(self, name: str, timing: Timing, keyed: bool) -> Column:
+        kind, spec = self.kinds[name], self.feed.fields[name]
+        cell, raw_type = self.source.cell(spec)
+        if raw_type == _INSTANTS and not timing.parts:
+            return self._instants(name, cell, self.seconds * timing.ends, keyed)
+        zone = spec.zone or self.feed.style.zone or self.calendar.zone
+        length = (timing.seconds or 0) if "end" in timing.parts else self.seconds
+        reader = StampReader(zone, self._order, timing, length, self.feed.setting)
+
+        def read(text: str) -> Value:
+            stamp, *rest = (part.strip(BLANKS) for part in text.split(JOINT, len(timing.parts)))
+            time = reader(stamp, dict(zip(timing.parts, rest, strict=False)))
+            if keyed:
+                self.seconds = reader.seconds
+            return starting_period(time, self._grid() if keyed else kind.period, self.calendar)
+
+        text = self._stamp_text(name)
+        found = self._read(name, text, read)
+        times = [Fraction(time) for time, _ in found.values()]
+        whole = all(time.denominator == 1 for time in times)
+        if keyed:
+            self._doubt_length(name, [int(time) for time in times])
+        column = Column(name, kind, "NULL", Fraction(1, 1 if whole else 10**6))
+        return self._translated(column, text, found)
+
+    def _grid(self) -> Period | None:
+        if self.period and self.seconds == self.period.seconds:
+            return self.period
+        if 3600 % self.seconds:
+            raise UnreadableError("lasts a length of time that does not go evenly into an hour")
+        return Period(f"{self.seconds / 60:g} min", self.seconds)
+
+    def _instants(self, name: str, cell: str, shift: int, keyed: bool) -> Column:
         first, last = CALENDAR_RANGES["day"]
-        problems, unit = [], 10**6
-        for count, row, _ in self._distinct(
-            f"CASE WHEN isfinite({cell}) THEN epoch_us({cell}) "
-            f"WHEN {cell} IS NOT NULL THEN {last}000000 END"
-        ):
-            time = Fraction(int(count), 10**6)
+        count = f"CASE WHEN isfinite({cell}) THEN epoch_us({cell}) WHEN {cell} NOTNULL THEN -1 END"
+        bad, unit, times = {}, 10**6, []
+        for micros, _, _ in self.source.distinct(count):
+            time = Fraction(int(micros), 10**6) - shift
             unit = unit if time.denominator == 1 else 1
             try:
-                if not first <= time < last:
+                if int(micros) == -1 or not first <= time < last:
                     raise UnreadableError("is outside the years 1900 to 2199")
-                starting_period(time, kind.period, self.calendar)
-            except UnreadableError as bad:
-                shown = self.calendar.local(time).isoformat() if first <= time < last else "a time"
-                problems.append((row, shown, bad))
-        self._refuse(name, problems)
-        return Column(name, kind, f"epoch_us({cell}) // {unit}", Fraction(unit, 10**6))
+                starting_period(time, self._grid() if keyed else None, self.calendar)
+                times.append(int(time))
+            except UnreadableError as reason:
+                bad[str(micros)] = reason
+        if keyed:
+            self._doubt_length(name, times)
+        value = f"(epoch_us({cell}) - {shift * 10**6}) // {unit}"
+        if bad:
+            wrong = report_unreadable(self.source, name, f"({count})::VARCHAR", bad, cell)
+            value = f"CASE WHEN NOT {wrong} THEN {value} END"
+        return Column(name, self.kinds[name], value, Fraction(unit, 10**6))
 
-    def _distinct(self, value: str) -> list[tuple[str, int, int]]:
-        """Each value, with its first row and its number of rows."""
-        return self.database.query(
-            f'SELECT v, min("#row"), count(*) FROM (SELECT {value} AS v, "#row" '
-            f"FROM {self.relation}) WHERE v IS NOT NULL GROUP BY v ORDER BY 2"
+    def _doubt_length(self, name: str, times: list[int]) -> None:
+        """An hour's energy would otherwise pass for that of its first few minutes."""
+        step = math.gcd(*(time - times[0] for time in times))
+        if self.table.may_be_absent or len(times) < 4 or not self.seconds < step <= 3600:
+            return
+        message = (
+            f"the rows are {step // 60} minutes apart, but each is read as {self.seconds / 60:g} "
+            f'minutes. If they are longer, map them with `time.length = "{step // 60} min"`'
         )
+        self.source.report("length", "warning", 1, message, column=self.source.header(name))
 
-    def _read(self, name: str, kind: Type, text: str) -> dict[str, tuple[Value, int]]:
-        found, problems = {}, []
-        for written, row, rows in self._distinct(text):
+    def _read(self, name: str, text: str, read: Callable[[str], Value]) -> _Found:
+        found, bad = {}, {}
+        for written, _, rows in self.source.distinct(text):
             try:
-                if written.strip():
-                    found[written] = read_value(written.strip(), kind, self.calendar), rows
-            except UnreadableError as bad:
-                problems.append((row, written, bad))
-        self._refuse(name, problems)
+                if written.partition(JOINT)[0].strip(BLANKS):
+                    found[written] = read(written.strip(BLANKS + "\0")), rows
+            except UnreadableError as reason:
+                bad[written] = reason
+        if bad:
+            report_unreadable(self.source, name, text, bad)
         return found
 
-    def _translated(self, column: Column, cell: str, found: dict[str, tuple[Value, int]]) -> Column:
-        storage, size = storage_of(column.type), 0
+    def _translated(self, column: Column, text: str, found: _Found) -> Column:
+        storage, size, database = storage_of(column.type), 0, self.source.database
         pairs: list[tuple[str, Value]] = []
-        for text, (value, rows) in found.items():
-            if storage == "integer":
+        for written, (value, rows) in found.items():
+            if storage == "integer" and not (isinstance(value, int) and column.quantum == 1):
                 held = round_to(Fraction(value), column.quantum)
                 column.rounded += rows * (held != value)
                 value = int(held / column.quantum)
                 size = max(size, abs(value))
-            pairs.append((text, value))
+            pairs.append((written, value))
+        if size >= 10**37:
+            message = f"column `{self.source.header(column.name)}` has a number too large to hold"
+            raise refusal(self.source.place, message)
         types = {"text": "VARCHAR", "value": sql_type(storage, size)}
-        table = self.database.create(self.database.fresh_name("read"), types, pairs)
-        column.joins.append(f"LEFT JOIN {table} ON {cell}::VARCHAR = {table}.text")
+        table = database.create(database.scratch_name("read"), types, pairs)
+        column.joins.append(f"LEFT JOIN {table} ON {text} = {table}.text")
         column.value = f"coalesce({column.value}, {table}.value)"
         return column
 
-    def _refuse(self, name: str, bad: list[tuple[int, str, UnreadableError]]) -> None:
-        problems = [
-            Problem(
-                f"`{clipped(text)}` in column `{name}` {reason.reason}",
-                help=reason.help,
-                place=str(self.raw.locate(row)),
-            )
-            for row, text, reason in bad[:MOST_PROBLEMS]
-        ]
-        if (more := len(bad) - MOST_PROBLEMS) > 0:
-            message = f"{more:,} more values in column `{name}` cannot be read"
-            problems.append(Problem(message, place=str(self.raw.locate())))
-        if problems:
-            raise TariffError(*problems)
 
+def _places(declared: int, ratio: Fraction) -> int:
+    """To how many places a number is read, in the file's unit.
 
-def clipped(text: str) -> str:
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
-def _text(cell: str) -> str:
-    # Trimming costs more than testing for the need of it.
-    text, blanks = f"{cell}::VARCHAR", literal(" \t\u00a0")
-    padded = " OR ".join(
-        f"{end}({text}, {literal(c)})" for end in ("prefix", "suffix") for c in " \t\u00a0"
-    )
-    return (
-        f"CASE WHEN {padded} OR {text} = '' THEN nullif(trim({text}, {blanks}), '') ELSE {text} END"
-    )
-
-
-def _counted(cell: str, raw_type: str, places: int) -> tuple[str, str]:
-    """SQL for a number as a count of its last decimal place, and for the state of that."""
-    digits, integer = (18, "BIGINT") if places <= 9 else (38, "HUGEINT")
-    decimal, scale = f"DECIMAL({digits}, {places})", 10**places
-
-    def count(number: str) -> str:
-        part = f"(({number} - trunc({number})) * {scale})::{integer}"
-        return f"trunc({number})::{integer} * {scale} + {part}"
-
-    if _FIXED_POINT.fullmatch(raw_type):
-        held = f"TRY_CAST({cell} AS {decimal})"
-        state = f"WHEN {held} IS NULL THEN {UNREAD} WHEN {held} <> {cell} THEN {ROUNDED}"
-        return count(held), f"CASE WHEN {cell} IS NULL THEN {EXACT} {state} ELSE {EXACT} END"
-    text, whole = f"{cell}::VARCHAR", f"-?[0-9]{{1,{min(18, digits - places - 1)}}}"
-    short = (
-        f"regexp_full_match({text}, '{whole}(\\.[0-9]{{1,{max(places, 1)}}}0*)?')"
-        if places
-        else f"regexp_full_match({text}, '{whole}(\\.0+)?')"
-    )
-    ordinary = f"regexp_full_match({text}, '{whole}(\\.[0-9]{{1,40}})?')"
-    value = f"WHEN {ordinary} THEN {count(f'{text}::{decimal}')}"
-    state = f"WHEN {short} THEN {EXACT} WHEN {ordinary} THEN {ROUNDED}"
-    if raw_type == "DOUBLE" and places <= 9:
-        # Below 15 digits, no two decimals share a double.
-        scaled = f"round({cell} * {scale})"
-        is_decimal = f"abs({cell}) < {10 ** (15 - places)} AND {scaled} / {scale} = {cell}"
-        value = f"WHEN {is_decimal} THEN {scaled}::BIGINT {value}"
-        state = f"WHEN {is_decimal} THEN {EXACT} {state}"
-    return f"CASE {value} END", f"CASE WHEN {cell} IS NULL THEN {EXACT} {state} ELSE {UNREAD} END"
+    kWh is held just as it would be if written in MWh. MW becomes MWh with nothing cut off.
+    """
+    shift = math.ceil(round(math.log10(ratio), 9))
+    return min(18, max(0, declared + (shift if ratio == Fraction(10) ** shift else max(shift, 0))))

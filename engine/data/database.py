@@ -6,7 +6,8 @@ import json
 import shutil
 import tempfile
 import weakref
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from itertools import count
 from pathlib import Path
 from threading import RLock
@@ -24,6 +25,10 @@ _SETTINGS: dict[str, Any] = {
 }
 
 
+# Lets whoever started a job interrupt it.
+on_open: ContextVar[Callable[[Database], None] | None] = ContextVar("on_open", default=None)
+
+
 class Database:
     """`folder` takes what does not fit in memory, and any scratch file. It goes with the object."""
 
@@ -31,9 +36,13 @@ class Database:
         self.folder = Path(tempfile.mkdtemp(prefix="tariff-"))
         spill = {"temp_directory": str(self.folder / "spill")}
         self.connection = duckdb.connect(config=_SETTINGS | spill)
+        self.connection.execute("SET enable_progress_bar = false")
         self.close = weakref.finalize(self, _close, self.connection, self.folder)
         self._numbers = count(1)
         self._lock = RLock()
+        self._scratch: list[str] = []
+        if watcher := on_open.get():
+            watcher(self)
 
     def query(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
         with self._lock:
@@ -44,6 +53,15 @@ class Database:
 
     def fresh_name(self, stem: str) -> str:
         return f"{stem}_{next(self._numbers)}"
+
+    def scratch_name(self, stem: str) -> str:
+        """For a table that lasts until `drop_scratch`."""
+        self._scratch.append(self.fresh_name(stem))
+        return self._scratch[-1]
+
+    def drop_scratch(self) -> None:
+        while self._scratch:
+            self.query(f"DROP TABLE IF EXISTS {quoted(self._scratch.pop())}")
 
     def types_of(self, relation: str) -> dict[str, str]:
         return {row[0]: row[1] for row in self.query(f"DESCRIBE SELECT * FROM {relation}")}
@@ -77,7 +95,8 @@ def stored_column(name: str) -> str:
 def literal(value: str | int | bool | Path) -> str:
     if isinstance(value, int):
         return str(value)
-    return "'" + str(value).replace("'", "''") + "'"
+    text = "'" + str(value).replace("'", "''") + "'"
+    return "(" + text.replace("\0", "' || chr(0) || '") + ")" if "\0" in text else text
 
 
 def file_literal(path: Path) -> str:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from engine.data.database import Database, quoted, stored_column
-from engine.data.facts import ROW_NUMBER, Facts, stored_name
+from engine.data.facts import ROW_NUMBER, Facts, sql_safe, stored_name
 from engine.data.raw import RawTable
 from engine.data.store import Hint, KeyValues, Location
 from engine.model.periods import SECONDS_PER_DAY
@@ -27,6 +27,7 @@ class Dataset:
     facts: Facts
     raw: dict[str, RawTable] = field(default_factory=dict)
     notes: list[Problem] = field(default_factory=list)
+    origins: dict[str, str] = field(default_factory=dict)
     _slices: dict[object, _Rows] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -61,10 +62,18 @@ class Dataset:
         found = (key for day in days for key in self._slice(table, fixed, day))
         return [key for key in found if first <= int(key[at]) <= last]
 
-    def locate(self, table: str, key: KeyValues | None = None) -> Location | None:
+    def locate(
+        self, table: str, key: KeyValues | None = None, column: str | None = None
+    ) -> Location | None:
+        """`column` matters where a mapping fills one row from several lines."""
         if table not in self.raw:
             return None
         row = None if key is None else (self.row(table, key) or {}).get(ROW_NUMBER)
+        if row is not None and column and table in self.origins:
+            sql = f'FROM {self.origins[table]} WHERE "#row" = {int(row)}'
+            if sql_safe(column) in self.database.types_of(f"({sql})"):
+                own = self.database.one(f"SELECT {stored_column(column)} {sql}")[0]
+                row = row if own is None else own
         return self.raw[table].locate(None if row is None else int(row))
 
     def names(self, key: str) -> list[Value]:

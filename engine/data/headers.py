@@ -1,114 +1,191 @@
-"""Decides which file is which table, and which of its columns is which input or given rule."""
+"""Decides which file is which table."""
 
 from __future__ import annotations
 
+import calendar
 import re
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
 from engine.data.database import Database
-from engine.data.raw import RawTable
+from engine.data.feeds import Feed, Style
+from engine.data.flaws import Flaws, at, refusal
+from engine.data.matching import NEAR_MISS, Matcher
+from engine.data.raw import RawTable, Stack, traits_of
+from engine.data.titles import plain
 from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.model.schema import Schema, Table
-from grammar.problems import Problem, Problems, error, listing, nearest
+from grammar.problems import TariffError, nearest
 
-_NEAR_MISS = 0.8
+# A stored row's number is its feed's, then its part's, then its own.
+FEED_BITS, MOST_FEEDS = 54, 500
+
+_MONTHS = "|".join(m.lower() for m in [*calendar.month_name, *calendar.month_abbr] if m)
+_PART = re.compile(rf"(?:[0-9()]|{_MONTHS}|part|week|to|q)+")
 
 
 @dataclass
 class Layout:
     """`schema` is the rulebook's, with a column for each rule that the data gives.
 
-    `positions` says where each table's columns are among its file's.
+    `raw` places the rows of each table, whichever of its `feeds` they came by.
     """
 
     schema: Schema
+    rules: dict[str, Rule] = field(default_factory=dict)
     raw: dict[str, RawTable] = field(default_factory=dict)
-    positions: dict[str, dict[str, int]] = field(default_factory=dict)
+    feeds: dict[str, list[Feed]] = field(default_factory=dict)
     givens: dict[str, str] = field(default_factory=dict)
-    notes: list[Problem] = field(default_factory=list)
+    flaws: Flaws = field(default_factory=Flaws)
+
+    @classmethod
+    def of(cls, program: Program) -> Layout:
+        rules = program.rules.values()
+        return cls(
+            program.schema, {r.name: r for r in rules if r.kind == "rule" and not r.constant}
+        )
+
+    def table(self, name: str) -> Table:
+        """One of the rulebook's, or else one that holds only a rule's values."""
+        return self.schema.tables.get(name) or Table(name, self.rules[name].keys, givens=(name,))
+
+    def matcher(self, name: str) -> Matcher:
+        return Matcher(self.schema, self.table(name), self.rules)
+
+    def vocabulary(self) -> frozenset[str]:
+        """The words by which a line of headers is told from a title."""
+        names = [*self.schema.keys, *self.rules]
+        names += [
+            word for each in self.schema.inputs() for word in (each.name, each.called) if word
+        ]
+        return frozenset(map(plain, names))
+
+    def table_called(self, name: str) -> str | None:
+        """Also for a part of a table, such as `meter 2024-07`."""
+        known = {plain(each): each for each in [*self.rules, *self.schema.tables]}
+        if name in self.schema.tables or plain(name) in known:
+            return name if name in self.schema.tables else known[plain(name)]
+        for table in sorted(self.schema.tables, key=len, reverse=True):
+            for rest in (
+                plain(name).removeprefix(plain(table)),
+                plain(name).removesuffix(plain(table)),
+            ):
+                if rest != plain(name) and _PART.fullmatch(rest):
+                    return table
+        return None
+
+    @contextmanager
+    def gathering(self, table: str | None = None) -> Iterator[None]:
+        try:
+            yield
+        except TariffError as caught:
+            self.flaws.add_each("file", "error", table, caught.problems)
+
+    def add(self, name: str, feed: Feed) -> None:
+        table, place = self.table(name), feed.raw.locate()
+        for given in (
+            feed.fields.keys() - {*table.keys} - (table.inputs.keys() - self.givens.keys())
+        ):
+            self._take_given(table, self.rules[given], feed.raw)
+        if name not in self.schema.tables:
+            help = "a file that is named for a rule gives that rule's values"
+            raise refusal(place, f"there is no column `{name}`", help)
+        feeds = self.feeds.setdefault(name, [])
+        if len(feeds) == MOST_FEEDS:
+            raise refusal(place, f"a table may come in at most {MOST_FEEDS} different layouts")
+        feeds.append(feed)
+        self.raw[name] = Stack([f.raw for f in feeds], FEED_BITS) if feeds[1:] else feed.raw
+
+    def leave_out_unlisted(self, names: Iterable[str]) -> None:
+        for name in names:
+            self.feeds[name] = [replace(feed, drops_unlisted=True) for feed in self.feeds[name]]
+
+    def _take_given(self, table: Table, rule: Rule, raw: RawTable) -> None:
+        if {*rule.keys} != {*table.keys}:
+            raise refusal(
+                raw.locate(),
+                f"column `{rule.name}` gives a rule per {', '.join(rule.keys) or 'nothing'}, "
+                f"but this table is per {', '.join(table.keys) or 'nothing'}",
+                f"put it in a file of its own called `{rule.name}`, or rename the column",
+            )
+        if (earlier := self.givens.setdefault(rule.id, table.name)) != table.name:
+            message = f"`{rule.name}` is given in table `{earlier}` too"
+            raise refusal(raw.locate(), message, "give it in one table only")
+        self.schema = self.schema.with_given(table.name, table.keys, rule.id, rule.type)
 
 
-def lay_out(program: Program, tables: list[RawTable], database: Database) -> Layout:
-    layout, problems = Layout(program.schema), Problems()
-    rules = {r.name: r for r in program.rules.values() if r.kind == "rule" and not r.constant}
-    known = {plain(name): name for name in [*rules, *program.schema.tables]}
-    taken = {plain(raw.name) for raw in tables}
+def take_by_name(
+    layout: Layout,
+    tables: Sequence[RawTable],
+    database: Database,
+    style: Style | None = None,
+    mapped: Iterable[str] = (),
+) -> None:
+    """Adds the tables that are named for the rulebook's, but for those that are `mapped`."""
+    named, strays = defaultdict[str, list[RawTable]](list), []
     for raw in tables:
-        with problems.gathering():
-            if name := known.get(plain(raw.name)):
-                table = program.schema.tables.get(name) or Table(
-                    name, rules[name].keys, givens=(name,)
-                )
-                _take(layout, table, raw, raw.headers(database), rules)
+        names = (layout.table_called(name) for name in (raw.name, *traits_of(raw).within))
+        if name := next(filter(None, names), None):
+            named[name].append(raw)
+        else:
+            strays.append(raw)
+    for name, parts in named.items():
+        with layout.gathering(name):
+            if name in mapped:
+                for raw in parts:
+                    _pass_over(layout, raw, f"the mapping takes `{name}` from other files")
             else:
-                absent = [name for name in program.schema.tables if plain(name) not in taken]
-                _pass_over(layout, raw, absent)
-    problems.raise_if_any()
-    return layout
+                _take(layout, name, parts, database, style or Style())
+    absent = [name for name in layout.schema.tables if name not in {*named, *mapped}]
+    for raw in strays:
+        with layout.gathering():
+            _refuse_near_miss(raw, absent)
+            _pass_over(layout, raw, "the rulebook has no table of this name")
 
 
-def plain(name: str) -> str:
-    """Case and spacing carry no meaning in the name of a file or a column."""
-    return re.sub(r"[\s_-]+", "_", name.strip().lower())
-
-
-def _pass_over(layout: Layout, raw: RawTable, absent: list[str]) -> None:
-    place = str(raw.locate())
-    if close := nearest(plain(raw.name), absent, _NEAR_MISS):
-        help = f"did you mean `{close}`? If it is something else, move it out of the data"
-        raise error(f"the rulebook has no table `{raw.name}`", help=help, place=place)
-    layout.notes.append(Problem("not read: the rulebook has no table of this name", place=place))
+def stacked(parts: Sequence[RawTable], shape: Callable[[RawTable], Hashable]) -> list[RawTable]:
+    """Parts of one shape are read as one table."""
+    groups = defaultdict(list)
+    for raw in parts:
+        traits = traits_of(raw)
+        groups[shape(raw), traits.typed, traits.commas_likely].append(raw)
+    return [Stack(group) if group[1:] else group[0] for group in groups.values()]
 
 
 def _take(
-    layout: Layout, table: Table, raw: RawTable, headers: list[str], rules: dict[str, Rule]
+    layout: Layout, name: str, parts: list[RawTable], database: Database, style: Style
 ) -> None:
-    place = str(raw.locate())
-    if earlier := layout.raw.get(table.name):
-        message = f"table `{table.name}` is in {earlier.locate()} too"
-        raise error(message, help="keep one of them", place=place)
-    own = [*table.keys, *table.inputs]
-    known = {plain(name): name for name in [*rules, *own]}
-    positions: dict[str, int] = {}
-    for index, header in enumerate(headers):
-        name = header if header in own else known.get(plain(header))
-        if name and positions.setdefault(name, index) != index:
-            raise error(f"two columns are called `{name}`", place=place)
-    unknown = [h for i, h in enumerate(headers) if i not in positions.values() and h.strip()]
-    _refuse_near_misses(unknown, [n for n in [*own, *table.givens] if n not in positions], place)
-    if keys := [
-        k for k in table.keys if k not in positions and layout.schema.keys[k].default is None
-    ]:
-        help = f"table `{table.name}` has a row for each {listing(table.keys)}"
-        raise error(f"there is no column {listing(keys, 'or')}", help=help, place=place)
-    for name in [name for name in positions if name not in own]:
-        _take_given(layout, table, rules[name], place)
-    if table.name not in layout.schema.tables:
-        help = "a file that is named for a rule gives that rule's values"
-        raise error(f"there is no column `{table.name}`", help=help, place=place)
-    if unknown:
-        layout.notes.append(Problem(f"columns not read: {listing(unknown)}", place=place))
-    layout.raw[table.name], layout.positions[table.name] = raw, positions
+    matcher = layout.matcher(name)
+    exact = [raw for raw in parts if plain(raw.name) == plain(name)]
+    homes = [traits_of(raw).within for raw in exact]
+    if twins := [raw for raw, home in zip(exact, homes, strict=True) if homes.count(home) > 1]:
+        message = f"table `{name}` is in {twins[0].locate()} too"
+        raise refusal(twins[1].locate(), message, "keep one of them")
+    # In a workbook or a zip that is named for a table, there may be a page of notes.
+    asides = [
+        raw
+        for raw in parts
+        if not layout.table_called(raw.name) and not matcher.knows_any(raw, database)
+    ]
+    for raw in asides if len(asides) < len(parts) else ():
+        _pass_over(layout, raw, f"it has no column of table `{name}`")
+        parts.remove(raw)
+    for raw in stacked(parts, lambda raw: tuple(raw.headers(database))):
+        with layout.gathering(name):
+            layout.add(name, matcher.feed(raw, raw.headers(database), style, layout.flaws))
 
 
-def _refuse_near_misses(unknown: list[str], absent: list[str], place: str) -> None:
-    """A misspelt column would otherwise be replaced by its default."""
-    for header in unknown:
-        if close := nearest(plain(header), absent, _NEAR_MISS):
-            help = f"did you mean `{close}`? If it is something else, rename or remove it"
-            raise error(f"the rulebook has no column `{header}` here", help=help, place=place)
+def _refuse_near_miss(raw: RawTable, absent: list[str]) -> None:
+    """A misspelt table would otherwise be replaced by its defaults."""
+    for written in (raw.name, *traits_of(raw).within[:1]):
+        starts = [name for name in absent if re.match(rf"(?i){name}[\W_]", written)]
+        if close := nearest(written, absent, NEAR_MISS) or next(iter(starts), None):
+            help = f"did you mean `{close}`? If it is something else, move it out of the data"
+            raise refusal(raw.locate(), f"the rulebook has no table `{written}`", help)
 
 
-def _take_given(layout: Layout, table: Table, rule: Rule, place: str) -> None:
-    if {*rule.keys} != {*table.keys}:
-        raise error(
-            f"column `{rule.name}` gives a rule per {', '.join(rule.keys) or 'nothing'}, "
-            f"but this table is per {', '.join(table.keys) or 'nothing'}",
-            help=f"put it in a file of its own called `{rule.name}`, or rename the column",
-            place=place,
-        )
-    if (earlier := layout.givens.setdefault(rule.id, table.name)) != table.name:
-        message = f"`{rule.name}` is given in table `{earlier}` too"
-        raise error(message, help="give it in one table only", place=place)
-    layout.schema = layout.schema.with_given(table.name, table.keys, rule.id, rule.type)
+def _pass_over(layout: Layout, raw: RawTable, reason: str) -> None:
+    layout.flaws.add_each("not read", "note", None, [at(raw.locate(), f"not read: {reason}")])

@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
+
+import duckdb
 
 from engine.data.checks import Checker
 from engine.data.columns import sql_type, storage_of
 from engine.data.database import Database
 from engine.data.dataset import Dataset
 from engine.data.facts import ROW_NUMBER, ColumnFacts, Facts, TableFacts, sql_safe, stored_name
+from engine.data.flaws import Flaws, at
 from engine.data.headers import Layout
+from engine.data.holes import spread
 from engine.data.store import MemoryStore
-from engine.data.tables import store_table
+from engine.data.tables import Stored, measure, store_table
 from engine.model.types import NUMBER, Type, Value
-from grammar.problems import Problems
+from grammar.problems import TariffError
 
 Progress = Callable[[str], None]
+
+# A Parquet file is read as it is converted, so that is where damage to it shows.
+_DAMAGE = (duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException)
 
 
 def load(
@@ -25,25 +32,49 @@ def load(
     layout: Layout,
     wanted: Collection[str] | None = None,
     progress: Progress = lambda _: None,
+    flaws: Flaws | None = None,
+    only: Mapping[str, str] | None = None,
 ) -> Dataset:
-    """Stores and checks the `wanted` tables, and those that list the names in them."""
-    schema, problems = layout.schema, Problems()
+    """Stores and checks the `wanted` tables, and those that list the names in them.
+
+    Given `flaws`, it looks harder, and leaves all that it finds there instead of raising.
+    """
+    schema, found = layout.schema, flaws or Flaws()
+    found.found += layout.flaws.found
+    stored: dict[str, Stored] = {}
+    for name in _needed(layout, wanted):
+        progress(f"Reading {layout.raw[name].locate()}")
+        try:
+            stored[name] = store_table(database, layout, name, found, bool(flaws), only or {})
+        except TariffError as caught:
+            found.add_each("file", "error", name, caught.problems)
+        except _DAMAGE as failure:
+            message = f"cannot read this: {str(failure).splitlines()[0][:120]}"
+            found.add_each("file", "error", name, [at(layout.raw[name].locate(), message)])
+        database.drop_scratch()
+    raw = {name: layout.raw[name] for name in stored}
+    for holes in (holes for table in stored.values() for holes in table.holes):
+        spread(database, schema, holes, raw, found)
+    checker = Checker(database, layout, {}, found)
+    for name in stored:
+        checker.drop_unlisted(name, stored)
+    checker.facts = {name: measure(database, name, table.columns) for name, table in stored.items()}
+    for name in stored:
+        checker.check(name)
+    if not flaws:
+        found.raise_if_any()
+    givens = {rule: table for rule, table in layout.givens.items() if table in stored}
+    origins = {name: table.origins for name, table in stored.items() if table.origins}
+    return Dataset(database, Facts(schema, checker.facts, givens), layout.raw, found.notes, origins)
+
+
+def _needed(layout: Layout, wanted: Collection[str] | None) -> list[str]:
+    """What is left out of one table is left out of others, whichever are asked for."""
+    schema = layout.schema
     names = {*(layout.raw if wanted is None else wanted)} & layout.raw.keys()
+    names |= {n for n, feeds in layout.feeds.items() if any(f.drops_incomplete for f in feeds)}
     lists = {schema.list_of(kind) for name in names for kind in schema.columns(name).values()}
-    checker = Checker(database, layout, {}, list(layout.notes))
-    for name, raw in layout.raw.items():
-        if name in names | lists:
-            progress(f"Reading {raw.locate()}")
-            with problems.gathering():
-                checker.facts[name], notes = store_table(database, layout, name)
-                checker.notes += notes
-                checker.check(name)
-    for name in checker.facts:
-        with problems.gathering():
-            checker.check_names(name)
-    problems.raise_if_any()
-    givens = {rule: table for rule, table in layout.givens.items() if table in checker.facts}
-    return Dataset(database, Facts(schema, checker.facts, givens), layout.raw, checker.notes)
+    return [name for name in layout.raw if name in names | lists]
 
 
 def from_memory(store: MemoryStore, database: Database) -> Dataset:

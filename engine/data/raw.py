@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from engine.data.database import Database
 from engine.data.store import Location
+from engine.data.titles import plain
+
+NO_SAVED_VALUE = "#FORMULA?"
+MERGED_NUMBER = "#MERGED!"
+ERROR_CELLS = (
+    *("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
+    *("#ERROR!", NO_SAVED_VALUE, MERGED_NUMBER),
+)
 
 
 class RawTable(Protocol):
@@ -21,3 +31,87 @@ class RawTable(Protocol):
 
     def locate(self, row: int | None = None) -> Location:
         """Where a row is; with no row, where the table is."""
+
+
+@dataclass
+class Traits:
+    """What a reader may tell besides, as a table's attribute `traits`, while it reads.
+
+    `within` names what holds the table: a workbook, a zip, a folder. Where `typed`, a number in
+    plain form has a decimal point whatever the text cells have.
+    """
+
+    within: tuple[str, ...] = ()
+    title: str = ""
+    typed: bool = True
+    commas_likely: bool = False
+    notes: dict[str, None] = field(default_factory=dict)
+
+
+def traits_of(raw: RawTable) -> Traits:
+    return getattr(raw, "traits", None) or Traits()
+
+
+@dataclass
+class Stack:
+    """Tables one after another, with the columns that they share. `#row` tells the part."""
+
+    parts: Sequence[RawTable]
+    bits: int = 40
+
+    @property
+    def name(self) -> str:
+        return self.parts[0].name
+
+    @property
+    def traits(self) -> Traits:
+        each = [traits_of(part) for part in self.parts]
+        title = " ".join(dict.fromkeys(traits.title for traits in each))
+        return replace(each[0], title=title, notes={n: None for t in each for n in t.notes})
+
+    def headers(self, database: Database) -> list[str]:
+        first, *rest = (part.headers(database) for part in self.parts)
+        if all(headers == first for headers in rest):
+            return first
+        others = [set(map(plain, headers)) for headers in rest]
+        return [header for header in first if all(plain(header) in each for each in others)]
+
+    def open(self, database: Database) -> str:
+        shared = self.headers(database)
+        relations = [part.open(database) for part in self.parts]
+        cells = [_cells(part.headers(database), shared) for part in self.parts]
+        known = map(database.types_of, relations)
+        kinds = [[types[cell] for cell in own] for types, own in zip(known, cells, strict=True)]
+        # Left to itself, the database would make a local time an instant, or a decimal a float.
+        casts = ["::VARCHAR" * (len({*column}) > 1) for column in zip(*kinds, strict=True)]
+        selects = []
+        for index, (relation, own) in enumerate(zip(relations, cells, strict=True)):
+            columns = "".join(f"{cell}{casts[i]} AS c{i}, " for i, cell in enumerate(own))
+            selects.append(
+                f'(SELECT {columns}"#row" + {index << self.bits} AS "#row" FROM {relation})'
+            )
+        return union(selects)
+
+    def locate(self, row: int | None = None) -> Location:
+        if row is not None:
+            part, own = divmod(row, 1 << self.bits)
+            return self.parts[part].locate(own)
+        first, *rest = dict.fromkeys(part.locate() for part in self.parts)
+        if not rest:
+            return first
+        return Location(f"{first} and {rest[0] if len(rest) == 1 else f'{len(rest)} more'}")
+
+
+def union(selects: Sequence[str]) -> str:
+    """By halves, since the database limits how deeply a statement nests."""
+    if len(selects) == 1:
+        return selects[0]
+    middle = len(selects) // 2
+    return f"({union(selects[:middle])} UNION ALL {union(selects[middle:])})"
+
+
+def _cells(own: list[str], shared: list[str]) -> list[str]:
+    if own == shared:
+        return [f"c{index}" for index in range(len(own))]
+    names = [*map(plain, own)]
+    return [f"c{names.index(plain(header))}" for header in shared]

@@ -26,10 +26,12 @@ class Location:
     line: int | None = None
     sheet: str | None = None
     counted_in: str = "line"
+    column: str | None = None
 
     def __str__(self) -> str:
         sheet = f", sheet {self.sheet}" if self.sheet else ""
-        return f"{self.file}{sheet}" + (f", {self.counted_in} {self.line}" if self.line else "")
+        line = f", {self.counted_in} {self.line}" if self.line else ""
+        return f"{self.file}{sheet}{line}" + (f", column {self.column}" if self.column else "")
 
 
 class Store(Protocol):

@@ -1,82 +1,128 @@
-"""Stores one raw table as exact values, and measures it."""
+"""Stores one table from all its feeds, and measures it."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from engine.data.columns import ROUNDED, UNREAD, Column, Converter, storage_of
-from engine.data.database import Database, literal, quoted, stored_column
+from engine.data.columns import Column, storage_of
+from engine.data.database import Database, quoted, stored_column
 from engine.data.facts import ROW_NUMBER, ColumnFacts, TableFacts, stored_name
-from engine.data.headers import Layout
-from grammar.problems import Problem, Problems
+from engine.data.flaws import Flaws, at
+from engine.data.headers import FEED_BITS, Layout
+from engine.data.raw import traits_of, union
+from engine.data.repeats import Repeats
+from engine.data.resampling import Holes, resample
+from engine.data.source import Source
+from engine.data.staging import Staged, stage
 
 
-def store_table(database: Database, layout: Layout, name: str) -> tuple[TableFacts, list[Problem]]:
-    """Also gives notes on what was rounded."""
-    raw, table = layout.raw[name], quoted(stored_name(name))
-    converter = Converter(database, layout.schema.calendar, raw, raw.open(database))
-    for thorough in (False, True):
-        columns = _columns(converter, layout, name, thorough)
-        numbers = [column for column in columns if column.state]
-        values = [f"{column.value} AS {stored_column(column.name)}" for column in columns]
-        states = [f'({c.state})::UTINYINT AS "#state{i}"' for i, c in enumerate(numbers)]
-        joins = " ".join(join for column in columns for join in column.joins)
+@dataclass
+class Stored:
+    """`origins`, if set, is SQL for a table with the row that each value came from."""
+
+    columns: dict[str, Column]
+    holes: list[Holes] = field(default_factory=list)
+    origins: str | None = None
+
+
+def store_table(
+    database: Database,
+    layout: Layout,
+    name: str,
+    flaws: Flaws,
+    look_for_blanks: bool,
+    only: Mapping[str, str],
+) -> Stored:
+    parts, holes, opened = [], [], dict[int, str]()
+    for feed in layout.feeds[name]:
+        if id(feed.raw) not in opened:
+            opened[id(feed.raw)] = feed.raw.open(database)
+            notes = [at(feed.raw.locate(), note) for note in traits_of(feed.raw).notes]
+            flaws.add_each("file", "note", name, notes)
+        errors = len(flaws.errors)
+        source = Source(database, layout.schema, name, feed, opened[id(feed.raw)], flaws)
+        source.narrow(only)
+        staged = stage(source, look_for_blanks)
+        lost_rows = len(flaws.errors) > errors
+        Repeats(database, layout.schema, name, feed.raw, flaws, staged, source).settle()
+        staged, left_out = resample(source, staged, lost_rows)
+        parts.append(staged)
+        holes += [left_out] if left_out else []
+    whole, origins = parts[0], None
+    if len(parts) > 1:
+        whole = _together(database, parts)
+        repeats = Repeats(database, layout.schema, name, layout.raw[name], flaws, whole)
+        if all(part.columns.keys() == whole.columns.keys() for part in parts):
+            repeats.settle()
+        else:
+            origins = _merge(repeats, parts)
+    database.query(f"DROP TABLE IF EXISTS {quoted(stored_name(name))}")
+    database.query(f"ALTER TABLE {whole.table} RENAME TO {quoted(stored_name(name))}")
+    return Stored(whole.columns, holes, origins)
+
+
+def _together(database: Database, parts: list[Staged]) -> Staged:
+    """In one table, each column at a quantum that holds the values of every part."""
+    columns = {name: column for part in parts for name, column in part.columns.items()}
+    for name, column in columns.items():
+        quanta = [part.columns[name].quantum for part in parts if name in part.columns]
+        top, bottom = zip(*(each.as_integer_ratio() for each in quanta), strict=True)
+        columns[name] = replace(column, quantum=Fraction(math.gcd(*top), math.lcm(*bottom)))
+    selects = []
+    for index, part in enumerate(parts):
+        cells = [f'"#row" + {index << FEED_BITS} AS "#row"']
+        for name, column in columns.items():
+            value = stored_column(name) if name in part.columns else "NULL"
+            if (ratio := part.columns.get(name, column).quantum / column.quantum) != 1:
+                value += f"::HUGEINT * {ratio}"
+            cells.append(f"{value} AS {stored_column(name)}")
+        selects.append(f"(SELECT {', '.join(cells)} FROM {part.table})")
+    table = quoted(database.fresh_name("staged"))
+    database.query(f"CREATE TABLE {table} AS FROM {union(selects)}")
+    for part in parts:
+        database.query(f"DROP TABLE {part.table}")
+    return Staged(table, columns)
+
+
+def _merge(repeats: Repeats, parts: list[Staged]) -> str:
+    """Feeds that bring different columns fill in one row. Gives the table of origins."""
+    database, table = repeats.database, repeats.staged.table
+    keys = [*map(stored_column, repeats.keys)]
+    grouping = f"GROUP BY {', '.join(keys)}" if keys else "HAVING count(*) > 0"
+    for name in repeats.values:
+        feeds = ", ".join(str(i) for i, part in enumerate(parts) if name in part.columns)
+        if "," in feeds:
+            own = database.scratch_name("column")
+            database.query(
+                f"CREATE TABLE {own} AS SELECT {', '.join([quoted('#row'), *keys])}, "
+                f'{stored_column(name)} FROM {table} WHERE "#row" >> {FEED_BITS} IN ({feeds})'
+            )
+            columns = {each: repeats.staged.columns[each] for each in (*repeats.keys, name)}
+            replace(repeats, staged=Staged(own, columns)).settle(quiet=True)
+    values, origins = [*map(stored_column, repeats.values)], quoted(database.fresh_name("origins"))
+    rows = [f'min("#row") FILTER ({cell} NOTNULL) AS {cell}' for cell in values]
+    merged = [*keys, *(f"min({cell}) AS {cell}" for cell in values)]
+    for target, cells in ((origins, rows), (table, merged)):
         database.query(
-            f"CREATE OR REPLACE TABLE {table} AS "
-            f"SELECT {', '.join([quoted(ROW_NUMBER), *values, *states])} "
-            f"FROM {converter.relation} {joins}"
+            f'CREATE OR REPLACE TABLE {target} AS SELECT min("#row") AS "#row", '
+            f"{', '.join(cells)} FROM {table} {grouping}"
         )
-        counts = [
-            f'count(*) FILTER ("#state{i}" = {s})'
-            for i in range(len(numbers))
-            for s in (ROUNDED, UNREAD)
-        ]
-        tally = database.one(f"SELECT {', '.join(counts)} FROM {table}") if numbers else ()
-        if not any(tally[1::2]):
-            break
-    notes = []
-    for index, (column, rounded) in enumerate(zip(numbers, tally[::2], strict=True)):
-        database.query(f'ALTER TABLE {table} DROP COLUMN "#state{index}"')
-        if total := rounded + column.rounded:
-            places = layout.schema.tables[name].inputs[column.name].places
-            values_of = f"{total:,} value{'s' * (total > 1)} of `{column.name}`"
-            message = f"{values_of} rounded to {places} decimal places"
-            notes.append(Problem(message, place=str(raw.locate())))
-    return _measured(database, table, columns), notes
+    return origins
 
 
-def _columns(converter: Converter, layout: Layout, name: str, thorough: bool) -> list[Column]:
-    schema, positions = layout.schema, layout.positions[name]
-    table, problems, columns = schema.tables[name], Problems(), []
-    for title, kind in schema.columns(name).items():
-        default = schema.keys[title].default if title in table.keys else None
-        column = Column(title, kind, "NULL")
-        if title in positions:
-            places = table.inputs[title].places if title in table.inputs else 0
-            with problems.gathering():
-                column = converter.column(title, kind, positions[title], places, thorough)
-        elif default is None:
-            continue
-        if default is not None:
-            fallback = literal(default) if isinstance(default, str) else f"{int(default)}::BIGINT"
-            column = replace(column, value=f"coalesce({column.value}, {fallback})")
-        columns.append(column)
-    if problems.found and not thorough:
-        return _columns(converter, layout, name, True)  # To report bad numbers along with the rest.
-    problems.raise_if_any()
-    return columns
-
-
-def _measured(database: Database, table: str, columns: list[Column]) -> TableFacts:
+def measure(database: Database, name: str, columns: dict[str, Column]) -> TableFacts:
+    table = quoted(stored_name(name))
     measures = [f"[count(*), min({quoted(ROW_NUMBER)}), max({quoted(ROW_NUMBER)})]"]
-    for column in columns:
+    for column in columns.values():
         cell = stored_column(column.name)
         ends = f"min({cell}), max({cell})" if storage_of(column.type) == "integer" else "0, 0"
-        measures.append(f"[count({cell}), {ends}, {_common_power_of_ten(cell, column)}]")
+        measures.append(f"[count({cell}), {ends}, {_common_power_of_ten(cell, column.places)}]")
     (rows, first, last), *found = database.one(f"SELECT {', '.join(measures)} FROM {table}")
     facts = {ROW_NUMBER: ColumnFacts("integer", Fraction(1), first or 0, last or 0)}
-    for column, (filled, low, high, factor) in zip(columns, found, strict=True):
+    for column, (filled, low, high, factor) in zip(columns.values(), found, strict=True):
         if filled:
             storage = storage_of(column.type)
             facts[column.name] = ColumnFacts(
@@ -85,11 +131,7 @@ def _measured(database: Database, table: str, columns: list[Column]) -> TableFac
     return TableFacts(rows, facts)
 
 
-def _common_power_of_ten(cell: str, column: Column) -> str:
+def _common_power_of_ten(cell: str, places: int) -> str:
     """Places that the data never uses need not widen the arithmetic."""
-    if not column.state:
-        return "1"
-    most = column.type.unit.scale / column.quantum
-    powers = [10**power for power in range(len(str(most)) - 1)]
-    tests = " ".join(f"WHEN {cell} % {power * 10} <> 0 THEN {power}" for power in powers)
-    return f"min(CASE {tests} ELSE {most} END)" if powers else "1"
+    tests = " ".join(f"WHEN {cell} % {10 ** (n + 1)} <> 0 THEN {10**n}" for n in range(places))
+    return f"min(CASE {tests} ELSE {10**places} END)" if places else "1"

@@ -3,33 +3,41 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import duckdb
 
 from engine.data.database import Database, file_literal, quoted
+from engine.data.flaws import refusal
+from engine.data.raw import Traits
 from engine.data.store import Location
-from grammar.problems import error
+from engine.readers.files import File
 
 
 @dataclass
 class ParquetTable:
-    path: Path
+    file: File
 
-    @property
-    def name(self) -> str:
-        return self.path.stem
+    def __post_init__(self) -> None:
+        self.name, self.traits = self.file.stem, Traits(self.file.within)
+        self._types: dict[str, str] = {}
 
     def headers(self, database: Database) -> list[str]:
         try:
-            return list(database.types_of(f"read_parquet({file_literal(self.path)})"))
-        except duckdb.Error:
-            raise error("this is not a whole Parquet file", place=self.path.name) from None
+            self._types = self._types or database.types_of(self._source())
+        except (duckdb.Error, UnicodeDecodeError):
+            raise refusal(self.file.place, "this is not a whole Parquet file") from None
+        return list(self._types)
 
     def open(self, database: Database) -> str:
-        columns = (f"{quoted(name)} AS c{i}" for i, name in enumerate(self.headers(database)))
-        source = f"read_parquet({file_literal(self.path)}, file_row_number=true)"
+        columns = []
+        for index, name in enumerate(self.headers(database)):
+            as_text = self._types[name] == "BLOB"  # Older writers do not mark text as such.
+            columns.append(f"{f'decode({quoted(name)})' if as_text else quoted(name)} AS c{index}")
+        source = self._source(", file_row_number=true")
         return f'(SELECT {", ".join(columns)}, file_row_number AS "#row" FROM {source})'
 
     def locate(self, row: int | None = None) -> Location:
-        return Location(self.path.name, None if row is None else row + 1, counted_in="row")
+        return Location(self.file.label, None if row is None else row + 1, counted_in="row")
+
+    def _source(self, options: str = "") -> str:
+        return f"read_parquet({file_literal(self.file.path)}, hive_partitioning=false{options})"

@@ -1,0 +1,91 @@
+"""Reads a column's header: a name, and perhaps a unit or words about its times."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+
+from engine.model.types import Type
+from engine.model.units import Unit, Units
+
+CURRENCY = r"(?:US|AU|A|C|CA|NZ)?\$|[€£¥]|USD|AUD|CAD|NZD|EUR|GBP"
+
+_FILLING = r"[\s_.:*?\ufeff\u200b-]"
+_BRACKETS = "()[]{}"
+_SPELLINGS = {
+    rf"^(?:{CURRENCY}|dollars?)(?=/|$)": "$",
+    r"^(?:c|¢|ct)(?=/)|^¢$": "cents",
+    r"^(?:pct|percent)$": "%",
+    r"(?<![a-z])hrs?$": "h",
+    r"^mins$": "min",
+}
+_STARTS = {"start", "starts", "starting", "begin", "beginning"}
+_ENDS = {"end", "ends", "ending"}
+_IDLE = {"time", "date", "datetime", "timestamp", "local", "at", "in"}
+_REMARKS = {"yes/no", "y/n", "true/false", "optional", "required", "text", "name", "id"}
+
+
+@dataclass(frozen=True)
+class Title:
+    """`ends` is None unless the header says which end of its period a stamp is."""
+
+    name: str
+    unit: Unit | None = None
+    ends: bool | None = None
+    zone: tzinfo | None = None
+    exact: bool = True
+
+
+def plain(name: str) -> str:
+    """Case and spacing carry no meaning in the name of a file or a column."""
+    return re.sub(_FILLING, "", unicodedata.normalize("NFKC", name).lower())
+
+
+def find_unit(text: str, units: Units) -> Unit | None:
+    """As people write it: `KWH`, `USD per MWh`, `c/kWh`."""
+    text = re.sub(r"(?i)[\s_]per[\s_]|\s*/\s*", "/", text.strip())
+    for pattern, spelling in _SPELLINGS.items():
+        text = re.sub(pattern, spelling, text, flags=re.IGNORECASE)
+    if not re.fullmatch(r"[^/*]+([/*][^/*]+){0,4}", text):
+        return None
+    cased = {name.lower(): name for name in units.known}
+    return units.find(text) or units.find(
+        re.sub(r"[^/*]+", lambda part: cased.get(part[0].lower(), part[0]), text)
+    )
+
+
+def read_title(header: str, known: Mapping[str, tuple[str, Type]], units: Units) -> Title | None:
+    """`known` has the name and type for each plain spelling."""
+    if plain(header) in known:
+        return Title(known[plain(header)][0])
+    for start, rest in splits(header):
+        if start in known and (title := _qualified(*known[start], rest, units)):
+            return title
+    return None
+
+
+def splits(header: str) -> list[tuple[str, str]]:
+    """Each way to part a header between words, longest first: a plain start, and the rest."""
+    header = unicodedata.normalize("NFKC", header[:200])
+    cuts = [found.start() for found in re.finditer(r"[\W_]|(?<=[a-z])(?=[A-Z])", header)]
+    return [(plain(header[:cut]), header[cut:]) for cut in reversed(cuts)]
+
+
+def _qualified(name: str, kind: Type, rest: str, units: Units) -> Title | None:
+    rest = rest.translate(dict.fromkeys(map(ord, _BRACKETS), " ")).strip(" \t\r\n_,/-:*")
+    if rest.lower() in _REMARKS:
+        return Title(name, exact=False)
+    if kind.kind == "number":
+        unit = find_unit(re.sub(r"(?i)^in[\s_]", "", rest), units)
+        return Title(name, unit, exact=False) if unit else None
+    words = set(re.split(r"[\s_,-]+", rest.lower())) - _IDLE
+    if kind.kind == "date":
+        return None if words - _STARTS else Title(name, exact=False)
+    marks = _STARTS | _ENDS if kind.period else set()
+    if kind.kind != "time" or words - marks - {"utc", "gmt"} or (words & _STARTS and words & _ENDS):
+        return None
+    ends = bool(words & _ENDS) if words & marks else None
+    return Title(name, None, ends, UTC if words - marks else None, exact=False)

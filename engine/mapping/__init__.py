@@ -1,0 +1,1 @@
+"""Mapping files: which of a user's files and columns feed which inputs."""
