@@ -27,7 +27,7 @@ from grammar.problems import TariffError
 LARGE_BYTES = 200_000
 
 _SEPARATORS = ",;\t|"
-_SAMPLE_LINES = 2 * limits.TITLE_ROWS
+_SAMPLE_LINES, _SAMPLE_BYTES = 2 * limits.TITLE_ROWS, 200_000
 _NAMES_SEPARATOR = re.compile(r'"?sep=(.)"?\s*')
 
 
@@ -69,8 +69,8 @@ class CsvTable(Grid):
     def _encoding(self) -> str:
         if self._known_encoding:
             return self._known_encoding
-        start = self.file.start(LARGE_BYTES)
-        whole_lines = start if len(start) < LARGE_BYTES else start[: start.rfind(b"\n") + 1]
+        start = self.file.start(_SAMPLE_BYTES)
+        whole_lines = start if len(start) < _SAMPLE_BYTES else start[: start.rfind(b"\n") + 1]
         clean = whole_lines.decode("utf-8", "ignore").encode() == whole_lines
         return UTF8 if clean else eight_bit_encoding(self.file)
 
@@ -183,7 +183,7 @@ class CsvTable(Grid):
             and not self.dialect.tags
             and len(self.heading.headers) > 1
             and self._skipped > 0
-            and b'  "' not in self.file.start(LARGE_BYTES)
+            and b'  "' not in self.file.start(_SAMPLE_BYTES)
         )
 
     def _read_directly(self, database: Database) -> str:
@@ -209,7 +209,7 @@ class CsvTable(Grid):
             for _ in range(self._skipped):
                 stream.readline(limits.LINE_LENGTH)
             blocks = iter(lambda: stream.read(1 << 24) + stream.readline(), b"")
-            return b"\n" in self.file.start(LARGE_BYTES) and not any(
+            return b"\n" in self.file.start(_SAMPLE_BYTES) and not any(
                 b'"' in b or b"\n\n" in b"\n" + b.replace(b"\r", b"") for b in blocks
             )
 
