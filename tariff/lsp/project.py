@@ -51,8 +51,8 @@ class Project:
         own = source.name in self._readable or lender not in library()
         return self.root / source.name if own else library()[lender] / name
 
-    def check(self, open_files: Mapping[Path, str]) -> list[Problem]:
-        """Every mistake in the text of any version."""
+    def check(self, open_files: Mapping[Path, str], only: Path | None = None) -> list[Problem]:
+        """Every mistake in any version; or, for speed, in those to which `only` contributes."""
         problems = Problems()
         with problems.gathering():
             readable = [self._last_readable(s, problems) for s in self._sources(open_files)]
@@ -61,7 +61,7 @@ class Project:
             with suppress(TariffError) if mistyped else problems.gathering():
                 self.book = assemble(readable, library())
         if self.book and not problems.found:
-            for version in [None, *self.book.versions]:
+            for version in self._versions_in(only) if only else [None, *self.book.versions]:
                 with problems.gathering():
                     compile_program(self.book, Settings(version=version))
         return list({(each.span, each.message): each for each in problems.found}.values())
@@ -74,6 +74,12 @@ class Project:
                 with problems.gathering():
                     problems.found += runner.failures(example)
         return problems.found
+
+    def _versions_in(self, file: Path) -> list[str | None]:
+        assert self.book
+        name, versions = self.name_of(file), self.book.versions.values()
+        found = [v.name for v in versions if any(c.span.source.name == name for c in v.changes)]
+        return [*found] or [None]
 
     def _sources(self, open_files: Mapping[Path, str]) -> list[Source]:
         try:

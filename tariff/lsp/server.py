@@ -47,8 +47,8 @@ class Server(LanguageServer):
         root = root_of(path, opened) if uri.startswith("file:") else path
         return self.projects.setdefault(root, Project(root))
 
-    def publish(self, uri: str) -> None:
-        """Checks the file's whole rulebook. A problem with no place in it is shown on this file."""
+    def publish(self, uri: str, typing: bool = False) -> None:
+        """Checks the file's rulebook. A problem with no place in it is shown on this file."""
         project = self.project_of(uri)
         uris = {
             self.path_of(each.uri): each.uri
@@ -56,8 +56,9 @@ class Server(LanguageServer):
             if self.project_of(each.uri) is project
         }
         texts = {path: self.workspace.get_text_document(each).source for path, each in uris.items()}
-        problems, severity = project.check(texts), lsp.DiagnosticSeverity.Error
-        if not problems:
+        problems = project.check(texts, self.path_of(uri) if typing else None)
+        severity = lsp.DiagnosticSeverity.Error
+        if not problems and not typing:
             problems, severity = project.failing_examples(uris), lsp.DiagnosticSeverity.Warning
         found: dict[str, list[lsp.Diagnostic]] = {uri: []}
         for problem in problems:
@@ -110,11 +111,13 @@ def opened(params: lsp.DidOpenTextDocumentParams) -> None:
 
 @server.feature(lsp.TEXT_DOCUMENT_DID_SAVE)
 def saved(params: lsp.DidSaveTextDocumentParams) -> None:
+    server.turns.pop(params.text_document.uri, None)
     server.publish(params.text_document.uri)
 
 
 @server.feature(lsp.TEXT_DOCUMENT_DID_CLOSE)
 def closed(params: lsp.DidCloseTextDocumentParams) -> None:
+    server.turns.pop(params.text_document.uri, None)
     server.publish(params.text_document.uri)
 
 
@@ -125,7 +128,7 @@ async def changed(params: lsp.DidChangeTextDocumentParams) -> None:
     turn = server.turns[uri] = object()
     await asyncio.sleep(_PAUSE_SECONDS)
     if server.turns.get(uri) is turn:
-        server.publish(uri)
+        server.publish(uri, typing=True)
 
 
 @server.feature(lsp.TEXT_DOCUMENT_HOVER)

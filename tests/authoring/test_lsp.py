@@ -61,6 +61,11 @@ class Editor:
         edit = {"textDocument": {"uri": uri, "version": 2}, "contentChanges": [{"text": text}]}
         self.send("textDocument/didChange", edit)
 
+    def save(self, uri, text):
+        self.change(uri, text)
+        self.marks(uri)
+        self.send("textDocument/didSave", {"textDocument": {"uri": uri}})
+
     def at(self, feature, uri, text):
         """Asks with the cursor at the end of some text."""
         lines = (self.texts[uri].partition(text)[0] + text).split("\n")
@@ -103,8 +108,8 @@ def test_a_mistake_is_marked_until_it_is_mended(editor, original):
     assert editor.marks(original) == []
 
 
-def test_a_change_marks_what_it_breaks_in_another_file(editor, original, harbour):
-    editor.change(original, ORIGINAL.replace("exemption small", "exemption little"))
+def test_saving_marks_what_it_breaks_in_another_file(editor, original, harbour):
+    editor.save(original, ORIGINAL.replace("exemption small", "exemption little"))
     (mark,) = editor.marks((harbour / "second.tariff").as_uri())
     assert "there is no definition `small` to repeal" in mark["message"]
 
@@ -117,7 +122,7 @@ def test_a_proposal_in_a_folder_below_is_checked_with_its_rulebook(editor, harbo
 
 
 def test_a_failing_example_is_a_warning(editor, original):
-    editor.change(original, ORIGINAL.replace("dues = $6", "dues = $7"))
+    editor.save(original, ORIGINAL.replace("dues = $6", "dues = $7"))
     (mark,) = editor.marks(original)
     assert (mark["message"], mark["severity"]) == ("`dues` is $6.00, not $7", 2)
 
