@@ -4,7 +4,7 @@ tariff             a rulebook, whose examples must pass
 tariff continued   more of the rulebook above
 tariff fragment    parsed only
 tariff wrong       must be refused with the error in the next block
-LANGUAGE file=PATH written to the page's folder; with `append`, added to the file
+LANGUAGE file=PATH written to the page's folder; `append` adds it, and `line=N` replaces a line
 console            each `$` line is run, and must print the lines under it; `...` skips text
 python, pycon      executed, or run as a doctest
 """
@@ -26,9 +26,8 @@ class Block:
     text: str
     place: str
 
-    @property
-    def file(self):
-        return next((flag[5:] for flag in self.flags if flag.startswith("file=")), None)
+    def option(self, name):
+        return dict(flag.partition("=")[::2] for flag in self.flags).get(name)
 
 
 def blocks_of(page):

@@ -28,14 +28,20 @@ class Reader:
     names: dict = field(default_factory=dict)
 
     def follow(self, block, following):
-        if block.file:
-            path = Path(block.file)
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with path.open("a" if "append" in block.flags else "w", encoding="utf-8") as file:
-                file.write("\n" * ("append" in block.flags and block.language == "tariff"))
-                file.write(block.text)
+        if block.option("file"):
+            self.write(block, Path(block.option("file")))
         elif block.language in ("tariff", "console", "python", "pycon"):
             getattr(self, block.language)(block, following)
+
+    def write(self, block, path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lines = [block.text]
+        if "append" in block.flags:
+            lines = [path.read_text("utf-8"), "\n" * (block.language == "tariff"), block.text]
+        elif block.option("line"):
+            lines = path.read_text("utf-8").splitlines(keepends=True)
+            lines[int(block.option("line")) - 1] = block.text
+        path.write_text("".join(lines), "utf-8")
 
     def tariff(self, block, following):
         text = self.rulebook * ("continued" in block.flags) + block.text
