@@ -44,7 +44,8 @@ def spread(
         )
         message = (
             f"{counted(count, 'row')} of `{table}` left out, "
-            f"since `{holes.table}` is incomplete in the same `{widest.name}`"
+            f"since {'it' if table == holes.table else f'`{holes.table}`'} is incomplete "
+            f"in the same `{widest.name}`"
         )
         flaws.add("incomplete", "warning", table, count, at(stored[table].locate(), message))
 

@@ -16,7 +16,7 @@ from engine.data.titles import plain
 from engine.readers.folder import Unsupported, file_at, files_in, tables_in
 from engine.readers.headings import Dialect
 
-_PROSE = ("about", "readme", "notes")
+_PROSE = ("about", "readme", "notes", "choices")
 
 
 def take_place(

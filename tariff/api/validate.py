@@ -1,0 +1,57 @@
+"""Lists all that is wrong with some data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Unpack
+
+from engine.data.flaws import Flaws, at
+from engine.data.gaps import find_gaps
+from engine.data.load import load as load_tables
+from engine.run.selection import select, tables_needed
+from engine.run.trial import try_rules
+from grammar.problems import Problem, TariffError
+from reports.validation import Validation, validation
+from tariff.api.data import DataLike, find_data
+from tariff.api.rulebooks import Options, RulebookLike, load
+
+_ALL = 2**31 - 1
+
+
+def validate(
+    rulebook: RulebookLike,
+    data: DataLike,
+    rules: str | Sequence[str] = (),
+    *,
+    limit: int | None = 20,
+    progress: Callable[[str], None] = lambda _: None,
+    **options: Unpack[Options],
+) -> Validation:
+    """Every case is counted, and `limit` of each kind are listed.
+
+    It raises `TariffError` only if the rules or the mapping are at fault, or the data is not there.
+    """
+    program = load(rulebook, **options)._program
+    names = [rules] if isinstance(rules, str) else rules
+    named, opened = [*map(program.rule, names)], find_data(program, data)
+    flaws = Flaws(min(max(limit, 1), _ALL) if limit else _ALL)
+    wanted = tables_needed(program, opened.layout, named) if named else None
+    dataset = load_tables(opened.database, opened.layout, wanted, progress, flaws)
+    find_gaps(dataset, flaws)
+    for name, facts in dataset.facts.tables.items():
+        if not facts.rows and not dataset.schema.tables[name].may_be_absent:
+            flaws.add_each(
+                "empty", "note", name, [at(dataset.raw[name].locate(), "it has no rows")]
+            )
+    if not flaws.errors and not dataset.facts.tables:
+        help = "name each file or sheet for its table, or draft a mapping with `tariff map`"
+        problem = Problem("there is no data: no table of the rulebook was found", help=help)
+        flaws.add_each("missing", "error", None, [problem])
+    if tried := not flaws.errors:
+        try:
+            selection = select(program, opened.layout, names)
+        except TariffError as caught:
+            flaws.add_each("missing", "warning", None, caught.problems)
+        else:
+            try_rules(program, dataset, selection, flaws, progress)
+    return validation(dataset, flaws.found, tried)
