@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from engine.exact.trace import Datum, Step, Term
-from engine.explain.tracer import aggregate_of, identity_of, member_at, members_of
+from engine.explain.tracer import Tracer, aggregate_of, identity_of, member_at, members_of
 from engine.graph.rules import Rule
 from engine.model import expressions as ex
 from engine.model.schema import Input
@@ -38,11 +39,35 @@ class Evidence:
     def of_kind(self, *kinds: str) -> list[Step]:
         return [step for step in self.steps.values() if step.rule.kind in kinds]
 
-    def behind_summaries(self) -> list[Rule]:
+    @cached_property
+    def possibly_behind(self) -> list[Rule]:
         """Every rule that the rows which were not entered may use."""
         nodes = descendants(*(term.expr for term in self.summarised.values()))
         names = [node.name for node in nodes if isinstance(node, ex.Ref)]
-        return self.root.evaluator.program.reachable(names)
+        program, tracer = self.root.evaluator.program, self.root.evaluator
+        if not isinstance(tracer, Tracer) or tracer.used_sql:
+            return program.reachable(names)
+        reached = {era.graph.rules.get(name) for name, era in tracer.reached}
+        return [rule for rule in program.reachable(names) if rule in reached]
+
+    @cached_property
+    def behind(self) -> list[Rule]:
+        """Those of them that are needed even where the data gives a rule's values."""
+        nodes = descendants(*(term.expr for term in self.summarised.values()))
+        names, tracer = (
+            {node.name for node in nodes if isinstance(node, ex.Ref)},
+            self.root.evaluator,
+        )
+        if isinstance(tracer, Tracer) and not tracer.used_sql:
+            return self.possibly_behind
+        while True:
+            found = [rule for rule in self.possibly_behind if rule.id in names]
+            used = {
+                name for rule in found if rule.id not in tracer.store.givens for name in rule.uses
+            }
+            if used <= names:
+                return found
+            names |= used
 
     def leads(self, term: Term) -> bool:
         """Whether a term is worked out from what the party did, as opposed to its limits."""
@@ -109,15 +134,19 @@ def is_total(term: Term) -> bool:
     expr = term.expr
     if not isinstance(expr, ex.Aggregate) or expr.function != "sum":
         return False
-    return expr.type.measures(DOLLARS) and summed_rule(expr) is not None
+    return expr.type.measures(DOLLARS) and bool(summed_rules(expr.operand))
 
 
 def is_summarised(term: Term) -> bool:
     return is_total(term) or members_of(term).count > MOST_MEMBERS
 
 
-def summed_rule(aggregate: ex.Aggregate) -> str | None:
-    operand = aggregate.operand
-    while isinstance(operand, ex.AsOf):
-        operand = operand.operand
-    return operand.name if isinstance(operand, ex.Ref) else None
+def summed_rules(operand: ex.Expr) -> list[str]:
+    """The rules that an aggregate's operand adds up; none if it does anything else."""
+    match operand:
+        case ex.AsOf():
+            return summed_rules(operand.operand)
+        case ex.Op(operator="+"):
+            parts = [summed_rules(each) for each in operand.operands]
+            return [name for part in parts for name in part] if all(parts) else []
+    return [operand.name] if isinstance(operand, ex.Ref) else []

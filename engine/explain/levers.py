@@ -8,10 +8,13 @@ from fractions import Fraction
 
 from engine.exact.trace import Datum, Step
 from engine.explain.evidence import Evidence
+from engine.explain.parties import pays
 from engine.explain.ranges import Goal, Range, solve, step_of
+from engine.explain.stores import Changes
 from engine.explain.tracer import Tracer
-from engine.explain.variants import Changes, with_inputs
+from engine.explain.variants import with_inputs
 from engine.model.types import Value
+from engine.model.units import DOLLARS
 
 _MOST_LEVERS = 8
 _MOST_REMEDIES = 4
@@ -41,14 +44,17 @@ def remedies(evidence: Evidence) -> list[Remedy]:
     if slow or root.given or root.value is None or root.rule.type.kind in ("time", "date"):
         return []
     if root.rule.type.kind == "number":
-        return _for_amount(evidence)
+        owed = root.rule.type.unit == DOLLARS and Fraction(root.value) >= 0 and pays(root.rule)
+        return _for_amount(evidence) if owed or _is_controlled(evidence) else []
 
     def other(value: Value | None) -> bool:
         return value is not None and value != root.value
 
     unmet = failed_requirements(evidence.of_kind("requirement"))
     data = [datum for step in unmet for datum in Evidence(step).data.values()]
-    levers = _levers(evidence, data or list(evidence.data.values()))
+    # Where nothing has failed, the margin is of interest, and a change of kind is not.
+    near = [d for d in evidence.data.values() if d.input.type.ordered or root.value is False]
+    levers = _levers(evidence, data or near)
     single = list(_each_alone(root, levers, other))
     return single[:_MOST_REMEDIES] or _together(evidence, unmet, other)
 
@@ -76,6 +82,8 @@ def _is_zero(value: Value | None) -> bool:
 def _for_amount(evidence: Evidence) -> list[Remedy]:
     root = evidence.root
     data = [d for d in evidence.data.values() if d.input in evidence.primary and not d.blank]
+    if any(each.controllable for each in root.evaluator.program.schema.inputs()):
+        data = [datum for datum in data if datum.input.controllable]
     if root.value == 0:
         found = _each_alone(root, data[:1], _is_zero)
         return [each for each in found if _is_bounded(each.changes[0].range)]
@@ -87,7 +95,13 @@ def _for_amount(evidence: Evidence) -> list[Remedy]:
 
 
 def _is_bounded(found: Range | None) -> bool:
-    return found is not None and (found.low is not None or found.high is not None)
+    return found is not None and found.low != found.high
+
+
+def _is_controlled(evidence: Evidence) -> bool:
+    """Whether a quantity other than money comes of something that a party decides."""
+    money = any(base == "$" for base, _ in evidence.root.rule.type.unit.dimension)
+    return not money and any(each.controllable for each in evidence.primary)
 
 
 def _levers(evidence: Evidence, data: list[Datum]) -> list[Datum]:
@@ -110,7 +124,7 @@ def _together(evidence: Evidence, unmet: list[Step], goal: Goal) -> list[Remedy]
     changes: list[Change] = []
     for requirement in unmet:
         fixed = {change.datum: change.value for change in changes}
-        step = with_inputs(requirement, fixed, Tracer)
+        step = with_inputs(requirement, fixed)
         if step.value is True:
             continue
         touched = [d for d in Evidence(step).data.values() if d.identity not in _cells(fixed)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from engine.exact.trace import Step
-from engine.explain.evidence import summed_rule
+from engine.explain.evidence import summed_rules
 from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.model import expressions as ex
@@ -34,14 +34,15 @@ def summed_for(program: Program, formula: ex.Expr, key: str) -> list[Rule]:
         case ex.Op(operator="+", operands=operands):
             parts = [summed_for(program, operand, key) for operand in operands]
             return [rule for part in parts for rule in part] if all(parts) else []
-        case ex.Aggregate(function="sum") if name := summed_rule(formula):
-            rule = program.rules[name]
-            own = (
+        case ex.Aggregate(function="sum") if names := summed_rules(formula.operand):
+            rules = [program.rules[name] for name in names]
+            own = [
                 m
                 for m in formula.matches
                 if isinstance(m.outer, ex.Key) and m.outer.variable == key
-            )
-            return [rule] if any(_same_route(m.inner, rule.party) for m in own) else []
+            ]
+            same = all(any(_same_route(m.inner, rule.party) for m in own) for rule in rules)
+            return rules if same else []
     return []
 
 

@@ -12,9 +12,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
-from engine.exact.evaluator import Evaluator, Keys
+from engine.exact.evaluator import Keys
 from engine.exact.trace import Datum, Step
-from engine.explain.variants import Changes, with_inputs
+from engine.explain.stores import Changes
+from engine.explain.variants import Variant, with_inputs
 from engine.graph.program import Era
 from engine.model import expressions as ex
 from engine.model.periods import CALENDAR_RANGES
@@ -53,7 +54,7 @@ class Range:
         return value
 
 
-class _Watcher(Evaluator):
+class _Watcher(Variant):
     """Leaves numbers unrounded, and records how far each comparison is from changing sides."""
 
     def __post_init__(self) -> None:
@@ -65,6 +66,8 @@ class _Watcher(Evaluator):
         if isinstance(expr, ex.Round) and expr.type.kind == "number" and expr.mode != "down":
             return self.value(expr.operand, keys, era)
         found = super().value(expr, keys, era)
+        if isinstance(expr, ex.Aggregate) and not self.reach.affects(expr):
+            return found
         place = (expr, era, *keys.values())
         if isinstance(expr, ex.Aggregate) and expr.function in ("min", "max", "same"):
             self._watch_rows(expr, keys, era)
@@ -129,7 +132,7 @@ class _Solver:
     goal: Goal
     fixed: Changes
 
-    def at(self, value: Fraction, kind: type[Evaluator] = Evaluator) -> Step:
+    def at(self, value: Fraction, kind: type[Variant] = Variant) -> Step:
         return with_inputs(self.step, {**self.fixed, self.datum: value}, kind)
 
     def turning_points(self) -> list[Fraction] | None:

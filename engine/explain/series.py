@@ -11,6 +11,7 @@ from engine.exact.trace import Step, Term
 from engine.explain.evidence import Evidence, is_total
 from engine.explain.levers import zero_range
 from engine.explain.tracer import member_at, members_of
+from engine.explain.working import resolve
 from engine.model import expressions as ex
 from engine.model.periods import DAY
 from engine.model.types import Value
@@ -45,6 +46,13 @@ class Series:
 def foremost_step(step: Step) -> Step:
     """For a total, its largest single amount, however many sums down."""
     working = step.working()
+    while (
+        working
+        and (inner := resolve(working).term.step())
+        and inner.rule.kind == "rule"
+        and not inner.given
+    ):
+        working = inner.working()
     sums = (
         (t for t in working.walk() if is_total(t) or (not step.in_text and t is working))
         if working

@@ -29,18 +29,23 @@ _IN_SQL = ("sum", "count", "min", "max", "any", "all")
 
 
 class Tracer(Evaluator):
+    """`reached` has every rule that was worked out one value at a time."""
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._long: dict[ex.Aggregate, bool] = {}
         self._tabulated: dict[object, TabulatedMembers | None] = {}
         self._listed: dict[object, ListedMembers] = {}
+        self.reached: dict[tuple[str, Era], None] = {}
 
     @property
     def used_sql(self) -> bool:
         return bool(self._tabulated)
 
     def value(self, expr: ex.Expr, keys: Keys, era: Era) -> Value:
-        if isinstance(expr, ex.Aggregate):
+        if isinstance(expr, ex.Ref):
+            self.reached[expr.name, era] = None
+        elif isinstance(expr, ex.Aggregate):
             table = self.tabulated(Term(self, expr, keys, era))
             if table and table.value is not None:
                 return table.value
@@ -68,8 +73,11 @@ class Tracer(Evaluator):
             from engine.explain.tabulated import tabulate_members
 
             assert isinstance(self.store, Dataset)
-            self._tabulated[identity] = tabulate_members(term, self.store)
+            self._tabulated[identity] = tabulate_members(self.for_sql(term), self.store)
         return self._tabulated[identity]
+
+    def for_sql(self, term: Term) -> Term:
+        return term
 
     def _is_long(self, aggregate: ex.Aggregate) -> bool:
         dataset = self.store

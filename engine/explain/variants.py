@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
-from engine.data.store import Hint, KeyValues, Location, Store
-from engine.exact.evaluator import Evaluator
-from engine.exact.trace import Datum, Step
+from engine.exact.aggregates import Aggregator
+from engine.exact.evaluator import Evaluator, Keys
+from engine.exact.trace import Step, Term
+from engine.explain.stores import ChangedStore, Changes
 from engine.explain.tracer import Tracer
 from engine.graph.program import Era, Program
 from engine.graph.rules import Rule
-from engine.model.expressions import Const
+from engine.model import expressions as ex
 from engine.model.types import Value
-
-Changes = Mapping[Datum, Value]
+from engine.model.walk import descendants
 
 
 def fixing(program: Program, values: Mapping[str, Value]) -> Program:
     """The program with some readings or clauses, named by id, held at one value."""
 
     def fixed(rule: Rule) -> Rule:
-        value = Const(rule.type, values[rule.id])
+        value = ex.Const(rule.type, values[rule.id])
         return replace(rule, formula=value, meaning=value, clauses=())
 
     eras = []
@@ -32,95 +33,96 @@ def fixing(program: Program, values: Mapping[str, Value]) -> Program:
 
 
 def other_readings(reading: Rule) -> list[Value]:
-    assert isinstance(reading.meaning, Const)
+    assert isinstance(reading.meaning, ex.Const)
     choices: tuple[Value, ...] = reading.type.choices or (True, False)
     return [choice for choice in choices if choice != reading.meaning.value]
 
 
+@dataclass(frozen=True)
+class _Reach:
+    """Says what a change to some rules or tables can affect."""
+
+    program: Program
+    rules: frozenset[str]
+    tables: frozenset[str]
+    _known: dict[object, bool] = field(default_factory=dict)
+
+    def affects(self, root: ex.Expr | ex.Rows) -> bool:
+        if root not in self._known:
+            self._known[root] = any(map(self._touches, descendants(root)))
+        return self._known[root]
+
+    def _touches(self, node: object) -> bool:
+        match node:
+            case ex.Lookup():
+                return node.input.table in self.tables
+            case ex.HasRow() | ex.TableRows():
+                return node.table in self.tables
+            case ex.Ref(name=name) | ex.RuleRows(name=name):
+                if name not in self._known:
+                    self._known[name] = name in self.rules
+                    forms = (era.graph.rules.get(name) for era in self.program.eras)
+                    nodes = (node for rule in forms if rule for node in rule.nodes)
+                    self._known[name] = name in self.rules or any(map(self._touches, nodes))
+                return self._known[name]
+        return False
+
+
+_reach = lru_cache(maxsize=64)(_Reach)
+
+
+class Variant(Tracer):
+    """Works out again only what the changes can affect, and asks `base` for the rest."""
+
+    def __init__(self, base: Evaluator, fixed: Mapping[str, Value], changes: Changes) -> None:
+        self.base, self.fixed = base, fixed
+        super().__init__(base.program, ChangedStore(base.store, changes) if changes else base.store)
+        tables = frozenset(datum.input.table for datum in changes)
+        self.reach = _reach(base.program, frozenset(fixed), tables)
+        self.same_rows = all(base.store.row(d.input.table, d.key) is not None for d in changes)
+        self.aggregator = _Regrouper(self)
+
+    def value(self, expr: ex.Expr, keys: Keys, era: Era) -> Value:
+        if isinstance(expr, ex.Ref) and expr.name in self.fixed:
+            return self.fixed[expr.name]
+        if isinstance(expr, ex.Ref | ex.Aggregate) and not self.reach.affects(expr):
+            return self.base.value(expr, keys, era)
+        return super().value(expr, keys, era)
+
+    def for_sql(self, term: Term) -> Term:
+        program = fixing(self.program, self.fixed)
+        era = program.eras[self.program.eras.index(term.era)]
+        return replace(term, evaluator=Evaluator(program, self.store), era=era)
+
+
+class _Regrouper(Aggregator):
+    """Finding an aggregate's rows is slow, and a change seldom moves them."""
+
+    def __init__(self, variant: Variant) -> None:
+        super().__init__(variant.program, variant.store, variant.value)
+        self.variant = variant
+
+    def members(self, aggregate: ex.Aggregate, keys: Keys, era: Era) -> list[Keys]:
+        variant = self.variant
+        placing = [side for match in aggregate.matches for side in (match.inner, match.outer)]
+        moved = (
+            aggregate.window or not variant.same_rows or any(map(variant.reach.affects, placing))
+        )
+        if moved or not self._only_tables(aggregate.rows, era):
+            return super().members(aggregate, keys, era)
+        return variant.base.aggregator.members(aggregate, keys, era)
+
+    def _only_tables(self, rows: ex.Rows, era: Era) -> bool:
+        """Whether the rows are listed without any value that has changed."""
+        if isinstance(rows, ex.RuleRows):
+            sources = self.program.row_sources(rows.name, era)
+            return all(self._only_tables(source, text) for text, source, _, _ in sources)
+        return isinstance(rows, ex.TableRows) or not self.variant.reach.affects(rows)
+
+
 def supposing(step: Step, values: Mapping[str, Value]) -> Step:
-    old = step.evaluator
-    program = fixing(old.program, values)
-    era = program.eras[old.program.eras.index(step.era)]
-    return replace(step, evaluator=Tracer(program, old.store), era=era)
+    return replace(step, evaluator=Variant(step.evaluator, values, {}))
 
 
-def with_inputs(step: Step, changes: Changes, kind: type[Evaluator] = Evaluator) -> Step:
-    store = ChangedStore(step.evaluator.store, changes)
-    return replace(step, evaluator=kind(step.evaluator.program, store))
-
-
-@dataclass
-class StoreView:
-    """Passes everything on to another store."""
-
-    base: Store
-
-    def __post_init__(self) -> None:
-        self.schema, self.givens = self.base.schema, self.base.givens
-
-    def has(self, table: str) -> bool:
-        return self.base.has(table)
-
-    def row(self, table: str, key: KeyValues) -> Mapping[str, Value | None] | None:
-        return self.base.row(table, key)
-
-    def keys(self, table: str, hint: Hint) -> Iterable[KeyValues]:
-        return self.base.keys(table, hint)
-
-    def locate(self, table: str, key: KeyValues | None = None) -> Location | None:
-        return self.base.locate(table, key)
-
-    def names(self, key: str) -> list[Value]:
-        return self.base.names(key)
-
-    def span(self) -> tuple[int, int]:
-        return self.base.span()
-
-
-@dataclass
-class ChangedStore(StoreView):
-    """A cell in a row that the data lacks brings that row into being."""
-
-    changes: Changes
-
-    def row(self, table: str, key: KeyValues) -> Mapping[str, Value | None] | None:
-        found = self.base.row(table, key)
-        for datum, value in self.changes.items():
-            if datum.key == key and datum.input.table == table:
-                found = {**(found or {}), datum.input.name: value}
-        return found
-
-    def keys(self, table: str, hint: Hint) -> Iterable[KeyValues]:
-        added = [datum.key for datum in self.changes if datum.input.table == table and datum.blank]
-        return [*self.base.keys(table, hint), *added]
-
-
-class OtherNameError(Exception):
-    """The answer needs rows that were not read."""
-
-
-@dataclass
-class OneNameStore(StoreView):
-    """Guards data whose tables by period were read for only one name of some keys."""
-
-    only: Mapping[str, Value]
-
-    def row(self, table: str, key: KeyValues) -> Mapping[str, Value | None] | None:
-        self._guard(table, dict(zip(self.schema.tables[table].keys, key, strict=True)))
-        return self.base.row(table, key)
-
-    def keys(self, table: str, hint: Hint) -> Iterable[KeyValues]:
-        self._guard(table, hint.keys)
-        return self.base.keys(table, hint)
-
-    def names(self, key: str) -> list[Value]:
-        raise OtherNameError
-
-    def span(self) -> tuple[int, int]:
-        raise OtherNameError
-
-    def _guard(self, table: str, asked: Mapping[str, Value]) -> None:
-        keys = self.schema.tables[table].keys
-        other = any(key in keys and asked.get(key) != name for key, name in self.only.items())
-        if other and self.has(table) and self.schema.period_among(keys):
-            raise OtherNameError
+def with_inputs(step: Step, changes: Changes, kind: type[Variant] = Variant) -> Step:
+    return replace(step, evaluator=kind(step.evaluator, {}, changes))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from engine.exact.trace import Term, is_function
+from engine.exact.trace import Step, Term, is_function
 from engine.model import expressions as ex
 from engine.model.types import Type
 
@@ -113,3 +113,48 @@ def factors(work: Work, power: int = 1) -> list[tuple[int, Work]]:
 def chosen(work: Work) -> Work:
     """The operand that a `min` or a `max` took."""
     return next(each for each in work.operands if each.term.value == work.term.value)
+
+
+def settled(work: Work) -> Work:
+    """The same value, with each `min`, `max` and `abs` replaced by the side that it took."""
+    if work.operator in ("min", "max"):
+        return settled(chosen(work))
+    operands = tuple(map(settled, work.operands))
+    if work.operator != "abs":
+        return replace(work, operands=operands)
+    return (
+        replace(work, operator="negative", operands=operands)
+        if operands[0].number < 0
+        else operands[0]
+    )
+
+
+def work_of(step: Step) -> Work | None:
+    working = step.working()
+    return resolve(working) if working else None
+
+
+def deciding(work: Work) -> list[Term]:
+    """The tests worth telling: those that held, or else those that failed."""
+    if work.tests and work.tests[-1].value:
+        return [test for test in work.tests if test.value]
+    # That a value is not zero says nothing beside a test of its size.
+    sizes = [t for t in work.tests if compares(t) and getattr(t.expr, "operator", "") != "="]
+    return [test for test in work.tests if test in sizes or not (sizes and compares(test))]
+
+
+def compares(test: Term) -> bool:
+    expr = test.expr
+    return (
+        isinstance(expr, ex.Op)
+        and expr.operator in ("<", "<=", ">", ">=", "=", "!=")
+        and expr.operands[0].type.kind == "number"
+    )
+
+
+def rounding_of(step: Step) -> ex.Round | None:
+    """The rounding that a rule states for its own value."""
+    meaning = step.rule.meaning
+    if isinstance(meaning, ex.Cases) and step.clauses("exemption"):
+        meaning = meaning.otherwise
+    return meaning if isinstance(meaning, ex.Round) and meaning is not step.rule.formula else None

@@ -13,7 +13,7 @@ from engine.model.units import DOLLARS
 from reports.explanation.facts import Facts, flag
 from reports.explanation.model import Alternative, InputChange
 from reports.explanation.naming import Naming, input_label, rule_label
-from reports.explanation.words import joined, sentence
+from reports.explanation.words import joined, sentence, supposed
 
 
 def alternative(root: Step, remedy: Remedy, naming: Naming) -> Alternative:
@@ -22,7 +22,13 @@ def alternative(root: Step, remedy: Remedy, naming: Naming) -> Alternative:
     if kind.kind == "number":
         owed = kind.measures(DOLLARS) and "owed to" not in root.rule.entry.syntax.attributes
         result = "nothing would be owed" if owed else f"the {label} would be zero"
-        result = result.replace("would", "would still") if same else result
+        result = (
+            result.replace("nothing would be", "likewise, nothing would be").replace(
+                "be zero", "also be zero"
+            )
+            if same
+            else result
+        )
     else:
         result = f"the answer would be {naming.value(remedy.outcome, kind)}"
     conditions = joined(_condition(change, naming) for change in remedy.changes)
@@ -37,14 +43,12 @@ def alternative(root: Step, remedy: Remedy, naming: Naming) -> Alternative:
 def _condition(change: Change, naming: Naming) -> str:
     read = change.datum.input
     keys = naming.schema.tables[read.table].keys
-    whose = naming.whose(keys, change.datum.key)
+    whose = naming.row_of(read, change.datum.key)
     if read.type.kind == "yes/no":
         fact = flag(
             input_label(read), read.description, bool(change.value), keys[0] if keys else None
         )
-        return f"if{whose + ',' if whose else ''} it were the case that {fact}".replace(
-            "it were the case that it is not", "it were not"
-        )
+        return f"if{f',{whose},' if whose else ''} {supposed(fact)}"
     wanted = _span(change.range, read.type, naming) if change.range else None
     return (
         f"had the {input_label(read)}{whose} been {wanted or naming.value(change.value, read.type)}"
@@ -81,7 +85,8 @@ def _smallest(change: Change, naming: Naming) -> str:
     gap = Facts(naming).apart(abs(edge - Fraction(now)), kind) if edge != now else None
     if not gap:
         return f", that is, any {ways[rising]} than it was"
-    return f", that is, {'over' if is_open else 'at least'} {gap} {ways[rising]} than it was"
+    bound = "" if found.low == found.high else "over " if is_open else "at least "
+    return f", that is, {bound}{gap} {ways[rising]} than it was"
 
 
 def _recorded(change: Change, naming: Naming) -> InputChange:

@@ -9,6 +9,7 @@ from engine.exact.trace import Step
 from engine.explain.evidence import Evidence
 from engine.explain.netting import Netting
 from engine.explain.parties import party_of
+from engine.explain.working import work_of
 from engine.graph.program import Era
 from reports.explanation.exemptions import (
     exception_sentences,
@@ -18,8 +19,8 @@ from reports.explanation.exemptions import (
     without_exemptions,
 )
 from reports.explanation.facts import Facts
-from reports.explanation.naming import Naming, rule_label, work_of
-from reports.explanation.story import Story
+from reports.explanation.naming import Naming, rule_label
+from reports.explanation.story import story, story_behind
 from reports.explanation.words import clause, joined, section, sentence
 
 
@@ -64,13 +65,14 @@ def verdict(step: Step, naming: Naming, eras: Sequence[Era]) -> str:
         if rule.kind in outcomes and step.value is not None:
             told = f'the {rule.kind} "{label}" {outcomes[rule.kind][not step.value]}'
         else:
-            told = f'the answer to "{label}" is {shown}'
+            called = rule.entry.syntax.words("called")
+            told = f'the answer {"on" if called else "to"} "{label}" is {shown}'
         return sentence(f"{f'for {subject}, ' * bool(subject)}{told}, {basis}")
     return sentence(f"the {label}{f' for {who}' * bool(who)} is {shown}{during}, {basis}")
 
 
 def reasons(evidence: Evidence, naming: Naming, netting: Netting | None = None) -> list[str]:
-    root, story = evidence.root, Story(evidence, naming)
+    root = evidence.root
     rule = root.rule
     if root.value is None:
         return ["The rulebook gives it no value here, which is not the same as zero."]
@@ -78,30 +80,27 @@ def reasons(evidence: Evidence, naming: Naming, netting: Netting | None = None) 
         origin = "It was set for this memo." if rule.overridden else "The text fixes it."
         return [*map(sentence, filter(None, [rule.entry.description])), origin]
     if rule.type.kind != "number" and not root.given:
-        return _outcome_reasons(evidence, naming, story)
-    told = story.told(root)
-    if netting:
+        return _outcome_reasons(evidence, naming)
+    told = story(evidence, naming, root)
+    if netting and (netting.apart or netting.together):
         told.append(_netting(netting, root, naming))
     return told + (
         no_exemption(evidence, naming) if root.value else without_exemptions(evidence, naming)
     )
 
 
-def _outcome_reasons(evidence: Evidence, naming: Naming, story: Story) -> list[str]:
+def _outcome_reasons(evidence: Evidence, naming: Naming) -> list[str]:
     """For a yes or no, a choice or a date: the requirements or the cases that decided it."""
     root, facts = evidence.root, Facts(naming)
     work = work_of(root)
     if not work:
         return [sentence(each) for each in exempt_sentences(root, naming, True)]
     told = [sentence(each) for each in exception_sentences(root, naming)]
+    direct_of_rules = {
+        each.identity for step in evidence.of_kind("rule") for each in step.clauses()
+    }
     own = [step for step in evidence.of_kind("requirement") if step.identity in evidence.own]
-    own = [
-        s
-        for s in own
-        if s.rule.entry.syntax.targets[0].text
-        in {p.rule.name for p in [*evidence.of_kind("rule"), root]}
-    ]
-    unmet = [step for step in own if step.value is False and step is not root]
+    unmet = [step for step in own if step.value is False and step.identity in direct_of_rules]
     if root.rule.type.kind == "yes/no":
         direct = [step for step in root.clauses("requirement") if step.identity in evidence.steps]
         unmet = [step for step in direct if step.value is False]
@@ -110,10 +109,10 @@ def _outcome_reasons(evidence: Evidence, naming: Naming, story: Story) -> list[s
         elif not told or not work.constant:
             told.append(sentence(f"that is because {facts.of_step(root, margin=not root.value)}"))
         decisive = unmet[0].term(unmet[0].rule.meaning) if unmet else work.term
-        return told + story.behind(decisive)
+        return told + story_behind(evidence, naming, decisive)
     if unmet:
         return told + _by_parent(evidence, unmet, naming)
-    return story.told(root)
+    return story(evidence, naming, root)
 
 
 def _by_parent(evidence: Evidence, unmet: list[Step], naming: Naming) -> list[str]:

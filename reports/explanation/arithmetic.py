@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,6 +15,7 @@ from engine.model import types, units
 from engine.model.rounding import HALF_AWAY, decimal_places, round_to
 from engine.model.schema import DEFAULT_PLACES
 from engine.model.types import Type
+from reports.explanation.general import worded
 from reports.explanation.naming import Naming
 from reports.notation import Formula, tree
 from reports.values import amount
@@ -28,13 +28,12 @@ _MONEY_PLACES = 4
 Leaf = Callable[[Work], Formula]
 
 
-def symbolic(
-    work: Work, naming: Naming, link: Callable[[Work], str | None] | None = None
-) -> Formula:
+def symbolic(work: Work, naming: Naming) -> Formula:
     def leaf(each: Work) -> Formula:
-        if name := naming.of(each.term):
-            return tree.Name(name, link(each) if link else None)
-        return tree.Literal(_exactly(each, naming))
+        if isinstance(each.term.expr, ex.Aggregate):
+            return naming.general(each.term.expr)
+        name = naming.of(each.term)
+        return tree.Name(name) if name else tree.Literal(_exactly(each, naming))
 
     return _formula(work, leaf)
 
@@ -46,7 +45,7 @@ def figured(work: Work, naming: Naming, kind: Type, rounding: ex.Round | None) -
         return _chain(shown, [("=", naming.value(work.term.value, kind))])
     result = _shown_result(work.number, kind, rounding)
     if not work.operator:
-        return _chain(tree.Literal(amount(result, kind)), [])
+        return _chain(tree.Literal("about " * (result != work.number) + amount(result, kind)), [])
     for places, converted in product(_PLACES, (False, True)):
         figures = _Figures(naming, places, converted)
         base = types.quantity(units.base_unit(kind.unit.dimension)) if converted else kind
@@ -112,7 +111,13 @@ class _Figures:
     def _kind(self, work: Work) -> Type:
         unit = work.type.unit
         convert = self.converted and unit.dimension and unit.scale != 1
-        return types.quantity(units.base_unit(unit.dimension)) if convert else work.type
+        return (
+            types.quantity(units.base_unit(unit.dimension))
+            if convert
+            else self.naming.familiar(work.type)
+            if not self.converted
+            else work.type
+        )
 
     def _value(self, work: Work) -> Fraction:
         scale = self._kind(work).unit.scale
@@ -165,10 +170,6 @@ def _formula(work: Work, leaf: Leaf) -> Formula:
             return tree.Infix("/", (tree.Infix("*", operands[:2]), operands[2]))
         case "phrase":
             assert isinstance(expr, ex.Worded)
-            if expr.template in ("{0} + {1}", "{0} - {1}"):
-                return tree.Infix(expr.template[4], operands)
-            if not expr.parts or expr.template.endswith("of {0}"):
-                return leaf(work)
-            pieces = [p.strip() for p in re.split(r"\{([0-9]+)\}", expr.template)]
-            return tree.Phrase(tuple(operands[int(p)] if p.isdigit() else p for p in pieces if p))
+            named = not expr.parts or expr.template.endswith("of {0}")
+            return leaf(work) if named else worded(expr, operands)
     return tree.Infix(work.operator, operands)

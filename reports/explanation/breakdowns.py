@@ -18,6 +18,8 @@ from reports.explanation.words import joined, plural, section, sentence
 from reports.notation import to_text
 from reports.values import counted
 
+_MOST_NAMED = 3
+
 
 def pointer(step: Step, naming: Naming) -> Pointer:
     return Pointer(rule=step.rule.name, keys=naming.written_keys(step.rule.keys, step.key))
@@ -54,6 +56,26 @@ def member_breakdown(term: Term, naming: Naming, limit: int) -> Breakdown:
     name = naming.of(term) or "total"
     total = line(naming, sentence(name)[:-1] if not adds else "Total", term.value, aggregate.type)
     return Breakdown(title=sentence(name)[:-1], heading=noun.capitalize(), lines=lines, total=total)
+
+
+def aggregate_clause(term: Term, naming: Naming) -> str:
+    """What an aggregate is, with its foremost rows."""
+    aggregate, members, noun = aggregate_of(term), members_of(term), row_noun(term)
+    if not members.count:
+        return f"as the data has no {noun} that counts toward it"
+    rows, adds = members.foremost(_MOST_NAMED + 1), aggregate.function == "sum"
+    told = f"the {naming.of(term)}"
+    if aggregate.function != "count":
+        told += f" over {counted(members.count, noun, plural(noun))}"
+    if not (rows := [row for row in rows if row[1] or not adds]):
+        return f"{told}, all of them zero"
+    named = []
+    for key, value in rows[: _MOST_NAMED if members.count > _MOST_NAMED + 1 else None]:
+        name = naming.elsewhere(aggregate.rows.keys, key) or f"this {noun}"
+        shown = naming.value(value, aggregate.operand.type)
+        named.append(name if aggregate.function == "count" else f"{shown} for {name}")
+    whole = len(named) == (members.tally().nonzero if adds else members.count)
+    return f"{told}{':' if whole else ', among them'} {joined(named)}"
 
 
 def subtotals(
@@ -113,7 +135,7 @@ def _remark(member: Term, aggregate: ex.Aggregate, naming: Naming) -> str:
         cites = (section(cite) for each in exemptions if (cite := each.rule.entry.cite))
         told.append(f"exempt under {joined(cites)}".removesuffix(" under "))
     elif work.operator and work.type.kind == "number":
-        told.append(to_text(figured(work, naming, work.type, None).first))
+        told.append(to_text(figured(work, naming, naming.familiar(work.type), None).first))
     if aggregate.weight:
         weight = member.at(aggregate.weight)
         told.append(f"weight {naming.value(weight.value, weight.expr.type)}")

@@ -20,16 +20,19 @@ from reports.explanation.naming import Naming, naming_for
 from reports.explanation.sources import readings, sources
 from reports.explanation.steps import StepWriter
 from reports.explanation.totals import Total
-from reports.explanation.words import in_brackets, joined, sentence, spaced
+from reports.explanation.words import joined, section, sentence, spaced
 from reports.values import day
 
 ROWS = 10
 _MOST_EXPLAINED = 3
+_MOST_READINGS_TOLD = 2
 
 
 def compose(root: Step, rows: int = ROWS) -> Explanation:
     """`rows` is how many rows of a long sum are listed."""
     evidence, naming, rule = Evidence(root), naming_for(root), root.rule
+    # Before anything else is worked out, so that only what the value needed counts as reached.
+    behind = evidence.behind
     program, total = root.evaluator.program, Total.of(root, naming)
     eras = _eras(evidence, total)
     netted = None if total else netting(evidence)
@@ -41,23 +44,19 @@ def compose(root: Step, rows: int = ROWS) -> Explanation:
     told = [] if listed else [_no_row(root)]
     told.append(answer.verdict(root, naming, eras))
     told += total.sentences() if total else answer.reasons(evidence, naming, netted)
-    if total and largest:
-        step = total.largest(1)[0]
-        which = naming.elsewhere(step.rule.keys, step.key)
-        told.append(
-            f"The largest single amount is {naming.value(step.value, step.rule.type)}, for {which}."
-        )
     told += [each.sentence for each in alternatives[:1]]
-    told += _cautions(root, naming, read) + [note.text for note in found]
+    told += _cautions(root, naming, read) + [
+        note.text for note in found if note.text.startswith(texts.GAP)
+    ]
 
     steps = [step.rule for step in evidence.steps.values() if step.in_text]
-    used = list(dict.fromkeys([*steps, *evidence.behind_summaries()]))
+    used = list(dict.fromkeys([*steps, *behind]))
     bearing = [step.rule for step in evidence.steps.values() if _bears(step)]
-    writer = StepWriter(evidence, naming, rows)
+    writer = StepWriter(evidence, naming, rows, bool(total))
     worked = writer.write(root) if root.in_text else []
     notes = texts.notes(
         eras,
-        [*bearing, *evidence.behind_summaries()],
+        [*bearing, *behind],
         (d.input.name for d in evidence.data.values()),
     )
     if writer.cut_short:
@@ -82,9 +81,17 @@ def compose(root: Step, rows: int = ROWS) -> Explanation:
         clauses=clauses(evidence, naming),
         alternatives=alternatives,
         readings=read,
-        sources=sources(evidence, naming),
-        versions=texts.versions_used(program, eras, [r for r in used if r in bearing]),
-        notes=notes + texts.data_behind_totals(evidence),
+        sources=sources(evidence, naming, eras),
+        versions=texts.versions_used(
+            program,
+            eras,
+            [
+                rule
+                for rule in used
+                if rule in bearing or (rule in behind and rule.kind != "requirement")
+            ],
+        ),
+        notes=found + notes + texts.data_behind_totals(evidence),
     )
 
 
@@ -128,16 +135,22 @@ def _no_row(root: Step) -> str:
 
 def _cautions(root: Step, naming: Naming, read: list[Reading]) -> list[str]:
     """What a reader must know before relying on the figure."""
+    others = [
+        (r, each)
+        for r in read
+        for each in r.others
+        if each.value != naming.exact(root.value, root.rule.type)
+    ]
     told = []
-    for reading in read:
-        for other in reading.others if reading.mattered else ():
-            if other.value != naming.exact(root.value, root.rule.type):
-                what = f'"{spaced(reading.name)}"{in_brackets(reading.cite)}'
-                choice = f"{spaced(other.reading)} rather than {spaced(reading.taken)}"
-                told.append(
-                    "the text can be read in more than one way: "
-                    f"with {what} read as {choice}, the result is {other.shown}"
-                )
+    for reading, other in others if len(others) <= _MOST_READINGS_TOLD else ():
+        which = section(reading.cite) if reading.cite else "the text"
+        choice = f'"{spaced(reading.name)}" taken as "{spaced(other.reading)}"'
+        told.append(f"on another reading of {which}, with {choice}, the result is {other.shown}")
+    if len(others) > _MOST_READINGS_TOLD:
+        told.append(
+            f"the text can be read in {len(others)} other ways that change the result; "
+            "each is set out below"
+        )
     if changed := root.evaluator.program.settings.set:
         told.append(
             f"this memo sets {joined(f'{name} = {value}' for name, value in changed.items())}"

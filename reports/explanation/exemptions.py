@@ -12,7 +12,7 @@ from engine.explain.variants import supposing
 from reports.explanation.facts import Facts
 from reports.explanation.model import Clause
 from reports.explanation.naming import Naming, rule_label
-from reports.explanation.words import clause, in_brackets, joined, section, sentence
+from reports.explanation.words import adds_to, clause, in_brackets, joined, section, sentence
 from reports.values import counted
 
 _MOST_IN_A_SENTENCE = 3
@@ -40,10 +40,12 @@ def exempt_sentences(step: Step, naming: Naming, is_subject: bool) -> list[str]:
             told.append(f"{where}; the {rule_label(group.rule)} is {value}")
         elif exemption is first:
             reason = (
-                "it meets every requirement" if exemption.clauses() else facts.of_step(exemption)
+                "every requirement of it is met"
+                if exemption.clauses()
+                else facts.of_step(exemption)
             )
             told.append(f"{provision(exemption)} exempts {what}, because {reason}")
-            told += [description] if description else []
+            told += [description] if description and adds_to(reason, description) else []
         else:
             told.append(
                 f"{provision(exemption)} also exempts it, because {facts.of_step(exemption)}"
@@ -56,7 +58,7 @@ def exception_sentences(step: Step, naming: Naming) -> list[str]:
     for exception in step.exceptions()[:1]:
         description = exception.rule.entry.description
         applies = f"{provision(exception)} applies, because {Facts(naming).of_step(exception)}"
-        told.append(applies + (f": {clause(description)}" if description else ""))
+        told.append(f"{applies}. {sentence(description)}" if description else applies)
     return told
 
 
@@ -79,17 +81,21 @@ def no_exemption(evidence: Evidence, naming: Naming) -> list[str]:
     """Why nothing spared an amount, with any exemption that came close."""
     facts, own = Facts(naming), _own(evidence, "exemption")
     told = []
+    parents = {step.rule.entry.syntax.targets[0].text for step in own}
+    to = ""
+    if len(parents) == 1 and (parent := parents.pop()) != evidence.root.rule.name:
+        to = f" to the {rule_label(naming.rules[parent])}"
     if own and not any(step.value is True for step in own):
         if len(own) <= _MOST_IN_A_SENTENCE and not any(map(nearly_held, own)):
             reasons = (facts.of_step(step) + in_brackets(step.rule.entry.cite) for step in own)
-            told.append(f"no exemption applies: {joined(reasons)}")
+            told.append(f"no exemption applies{to}: {joined(reasons)}")
         else:
             told.append(
-                f"none of the {len(own)} exemptions applies"
+                f"none of the {len(own)} exemptions applies{to}"
                 if len(own) > 1
-                else "no exemption applies"
+                else f"no exemption applies{to}"
             )
-    for step in list(filter(nearly_held, evidence.of_kind("exemption")))[:2]:
+    for step in list(filter(nearly_held, evidence.of_kind("exemption")))[:1]:
         name = f'the "{rule_label(step.rule)}" exemption{in_brackets(step.rule.entry.cite)}'
         reason = Facts(naming.at(step.rule.keys, step.key)).of_step(step)
         told.append(f"{name} fails{naming.whose(step.rule.keys, step.key)} because {reason}")

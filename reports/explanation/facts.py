@@ -14,13 +14,13 @@ from engine.model import types, units
 from engine.model.types import Type
 from reports.explanation.arithmetic import symbolic
 from reports.explanation.naming import Naming, duration, input_label, row_noun, rule_label
-from reports.explanation.words import clause, denied, joined, plural, spaced
+from reports.explanation.words import clause, denied, in_brackets, joined, plural, some, spaced
 from reports.notation import to_text
 from reports.values import counted
 
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
-_SIZES = {"<": "below", "<=": "not above", ">": "above", ">=": "not below"}
-_TIMES = {"<": "before", "<=": "no later than", ">": "after", ">=": "no earlier than"}
+_SIZES = {"<": "below", ">": "above"}
+_TIMES = {"<": "before", ">": "after"}
 _MOST_NAMED = 3
 
 
@@ -51,10 +51,13 @@ class Facts:
             case ex.Worded():
                 return self.of(term.at(expr.meaning), margin)
             case ex.Present():
-                name = self.naming.of(term.at(expr.operand)) or "value"
-                return f"the {name} is given" if term.value else f"no {name} is given"
+                tested = term.at(expr.operand)
+                name = self.naming.of(tested) or "value"
+                return (
+                    f"the {name} is {self._shown(tested)}" if term.value else f"no {name} is given"
+                )
             case ex.HasRow(table=table):
-                return f"the table {table} has {'a' if term.value else 'no'} row for this"
+                return f"it is {'' if term.value else 'not '}listed in the {spaced(table)} table"
             case ex.Aggregate():
                 return self._aggregate(term, margin)
         if step := term.step():
@@ -90,11 +93,21 @@ class Facts:
             return f"the {name} ({shown})" if name else shown
         if not name:
             return f"{shown} ({to_text(symbolic(work, self.naming))})"
-        return f"the {name} of {shown}" if " for " not in name else f"the {name} ({shown})"
+        plain = " for " not in name and " of " not in name
+        return f"the {name} of {shown}" if plain else f"the {name} ({shown})"
+
+    def cited(self, work: Work) -> str:
+        step = work.term.step()
+        cite = (
+            step.rule.entry.cite if step and step.rule.entry.cite != rule_label(step.rule) else None
+        )
+        return self.described(work) + in_brackets(cite)
 
     def name(self, work: Work) -> str | None:
         if work.operator == "abs" and (inner := self.name(work.operands[0])):
             return f"size of the {inner}"
+        if work.operator == "negative" and (inner := self.name(work.operands[0])):
+            return f"negative of the {inner}"
         if work.operator == "*":
             # A rate for a length of time is still known by the rate's name: `scheduled energy`.
             named = [part for _, part in factors(work) if not part.constant]
@@ -110,7 +123,7 @@ class Facts:
         told = [p for p in parts if not (isinstance(p.expr, ex.Present) and p.value)] or parts
         if term.expr.operator == "or" and not term.value:
             told = [part for part in told if not _about_reading(part)] or told
-        return joined(self.of(part, margin) for part in told) or "nothing more is required"
+        return joined(_merged([self.of(part, margin) for part in told])) or "nothing is required"
 
     def _membership(self, term: Term) -> str:
         subject, *options = term.parts()
@@ -121,33 +134,18 @@ class Facts:
     def _comparison(self, term: Term, operator: str, margin: bool) -> str:
         left, right = map(resolve, term.parts())
         relation, kind = operator if term.value else _OPPOSITE[operator], left.type
-        if not kind.ordered:
-            other = f", not {self.described(right)}" * (relation == "!=")
-            same = f", as is the {self.name(right)}" * (relation == "=" and bool(self.name(right)))
-            verb = "is read as" if _about_reading(term) else "is"
-            return f"{self._subject(left.term)} {verb} {self._shown(left.term)}{other}{same}"
-        gap = abs(left.number - right.number)
-        if relation == "=" or (not gap and relation in ("<=", ">=")):
-            return (
-                f"{self._subject(left.term)} is "
-                f"{'exactly ' * bool(left.number)}{self.described(right)}"
-            )
+        subject, other = self._subject(left.term), self.described(right)
+        verb = "is read as" if _about_reading(term) else "is"
         if relation == "!=":
-            return (
-                f"{self._subject(left.term)} is {self._shown(left.term)}, "
-                f"not {self.described(right)}"
-            )
+            return f"{subject} {verb} {self._shown(left.term)}, not {other}"
+        if not kind.ordered:
+            also = f", as is the {name}" if (name := self.name(right)) else ""
+            return f"{subject} {verb} {self._shown(left.term)}{also}"
+        if not (gap := abs(left.number - right.number)):
+            return f"{subject} is {'exactly ' * bool(left.number)}{other}"
         words = _SIZES if kind.kind == "number" else _TIMES
-        if margin and right.number:
-            strict = words["<" if left.number < right.number else ">"]
-            return (
-                f"{self.described(left)} is {self.apart(gap, kind)} "
-                f"{strict} {self.described(right)}"
-            )
-        return (
-            f"{self.described(left)} is {words[relation[0] if not right.number else relation]} "
-            f"{self.described(right)}"
-        )
+        by = f"{self.apart(gap, kind)} " if margin and right.number else ""
+        return f"{self.described(left)} is {by}{words[relation[0]]} {other}"
 
     def apart(self, gap: Fraction, kind: Type) -> str:
         if kind.kind in ("time", "clock"):
@@ -230,9 +228,16 @@ def flag(label: str, description: str | None, holds: bool, owner: str | None) ->
     return f'"{label}" is {"yes" if holds else "no"}'
 
 
-def some(names: list[str]) -> str:
-    rest = len(names) - _MOST_NAMED
-    return joined(names if rest < 2 else [*names[:_MOST_NAMED], f"{rest:,} more"])
+def _merged(facts: list[str]) -> list[str]:
+    """Several things that one value is not are told together."""
+    denials: dict[str, list[str]] = {}
+    for fact in facts:
+        subject, _, other = fact.partition(", not ")
+        denials.setdefault(subject, []).extend([other] * bool(other))
+    return [
+        f"{fact}, not {joined(others, 'or')}" if others else fact
+        for fact, others in denials.items()
+    ]
 
 
 def _about_reading(term: Term) -> bool:

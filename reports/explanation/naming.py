@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from engine.exact.trace import Step, Term
 from engine.explain.tracer import aggregate_of
-from engine.explain.working import Work, resolve
 from engine.graph.rules import Rule
 from engine.model import expressions as ex
 from engine.model import units
@@ -17,11 +16,13 @@ from engine.model.rounding import decimal_places, round_to
 from engine.model.schema import DEFAULT_PLACES, Input, Schema
 from engine.model.types import Type, Value
 from engine.model.writing import exact_text, plain_text
+from reports.explanation.general import FUNCTIONS, General
 from reports.explanation.words import joined, plural, spaced
+from reports.notation import Formula, to_text, tree
 from reports.values import Wording, amount, counted
 
 _NOUNS = {units.POWER: "power", units.ENERGY: "energy", units.DOLLARS.dimension: "amount"}
-_FUNCTIONS = {"sum": "total", "min": "lowest", "max": "highest", "average": "average"}
+_LONGEST_FORMULA_AS_NAME = 60
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Naming:
 
     schema: Schema
     home: dict[str, Value]
+    rules: Mapping[str, Rule]
+    units: Mapping[units.Dimension, units.Unit]
 
     def at(self, keys: Sequence[str], values: Sequence[Value]) -> Naming:
         """The naming inside a passage that is about other keys."""
@@ -37,17 +40,59 @@ class Naming:
         kept = {
             k: v for k, v in self.home.items() if not (moved and self.schema.keys[k].type.period)
         }
-        return Naming(self.schema, kept | dict(zip(keys, values, strict=True)))
+        return replace(self, home=kept | dict(zip(keys, values, strict=True)))
 
     def value(self, value: Value | None, kind: Type) -> str:
         """For a sentence: a time on the subject's own day has no date."""
         if value is None or isinstance(value, str):
             return "absent" if value is None else spaced(value) if kind.kind == "choice" else value
         if kind.kind == "number":
+            kind = self.familiar(kind)
             return "about " * (not is_short(Fraction(value), kind)) + self.figure(value, kind)
         text = Wording(self.schema).value(value, kind)
         clock, _, day = text.partition(" on ")
         return clock if kind.kind == "time" and day == self._day() else text
+
+    def familiar(self, kind: Type) -> Type:
+        """A product comes out in base units, which the rulebook may never use."""
+        unit = self.units.get(kind.unit.dimension) if kind.unit.scale == 1 else None
+        return replace(kind, unit=unit) if unit else kind
+
+    def step(self, step: Step) -> str:
+        return (
+            "total " * (not step.in_text)
+            + rule_label(step.rule)
+            + self.whose(step.rule.keys, step.key)
+        )
+
+    def general(self, expr: ex.Expr) -> Formula:
+        def single(each: ex.Ref | ex.Lookup | ex.Const) -> Formula:
+            if isinstance(each, ex.Const):
+                return tree.Literal(self.in_full(each.value, each.type))
+            known = self.rules.get(each.name) if isinstance(each, ex.Ref) else None
+            return tree.Name(
+                input_label(each.input)
+                if isinstance(each, ex.Lookup)
+                else rule_label(known)
+                if known
+                else each.name
+            )
+
+        return General(single).formula(expr)
+
+    def _aggregate(self, term: Term) -> str:
+        aggregate = aggregate_of(term)
+        if aggregate.function == "count":
+            return f"number of {plural(row_noun(term))}"
+        function = "weighted " * bool(aggregate.weight) + FUNCTIONS.get(
+            aggregate.function, aggregate.function
+        )
+        operand = self.general(aggregate.operand)
+        if isinstance(operand, tree.Name):
+            return f"{function} {operand.text}"
+        text = to_text(operand)
+        brief = len(text) <= _LONGEST_FORMULA_AS_NAME and not isinstance(operand, tree.Cases)
+        return f"{function} of {text}" if brief else f"{function} {noun_for(aggregate.type)}"
 
     def figure(self, value: Value, kind: Type) -> str:
         """A number to six places at most."""
@@ -64,7 +109,7 @@ class Naming:
             and decimal_places(Fraction(value) / kind.unit.scale) is not None
         ):
             return amount(Fraction(value), kind)
-        return Naming(self.schema, {}).value(value, kind)
+        return replace(self, home={}).value(value, kind)
 
     def exact(self, value: Value | None, kind: Type) -> str | None:
         places = 2 * (kind.unit == units.DOLLARS)
@@ -92,7 +137,7 @@ class Naming:
 
     def subject(self, keys: Sequence[str], values: Sequence[Value]) -> tuple[str, str]:
         """The names among some keys, and their period."""
-        period, whole = self.schema.period_among(keys), Naming(self.schema, {})
+        period, whole = self.schema.period_among(keys), replace(self, home={})
         parts = {key: whole.key(key, value) for key, value in zip(keys, values, strict=True)}
         when = parts.pop(period.name) if period else ""
         return ", ".join(parts.values()), when
@@ -103,23 +148,23 @@ class Naming:
         if step := term.step():
             return rule_label(step.rule, kind) + self.whose(step.rule.keys, step.key)
         if datum := term.datum():
-            return input_label(datum.input, kind) + self._other_row(datum.input, datum.key)
+            return input_label(datum.input, kind) + self.row_of(datum.input, datum.key)
         match term.expr:
             case ex.Lookup(input=read):
                 return input_label(read, kind)
             case ex.Key(variable=name):
                 return spaced(name.partition("#")[0])
             case ex.Aggregate():
-                return aggregate_label(term)
+                return self._aggregate(term)
             case ex.Worded(template=template, parts=parts) if template.endswith("of {0}"):
-                return template.format(self.of(term.at(parts[0])) or "period")
+                return spaced(template).format("the " + (self.of(term.at(parts[0])) or "period"))
             case ex.Worded(template=template, parts=()):
                 return spaced(template)
             case ex.Op(type=Type(period=Period(name=name))):
                 return spaced(name)
         return None
 
-    def _other_row(self, read: Input, key: Sequence[Value]) -> str:
+    def row_of(self, read: Input, key: Sequence[Value]) -> str:
         """A key that was reached by a link, such as the zone of a price, goes without saying."""
         pairs = zip(self.schema.tables[read.table].keys, key, strict=True)
         linked = {each.type.key for each in self.schema.inputs()} - self.home.keys()
@@ -141,7 +186,11 @@ class Naming:
 
 
 def naming_for(step: Step) -> Naming:
-    return Naming(step.evaluator.store.schema, dict(zip(step.rule.keys, step.key, strict=True)))
+    schema, rules = step.evaluator.store.schema, step.evaluator.program.rules
+    declared = [each.type.unit for each in rules.values()] + [i.type.unit for i in schema.inputs()]
+    based = {unit.dimension for unit in declared if unit.scale == 1} | {(), units.HOURS.dimension}
+    usual = {unit.dimension: unit for unit in declared if unit.dimension not in based}
+    return Naming(schema, dict(zip(step.rule.keys, step.key, strict=True)), rules, usual)
 
 
 def rule_label(rule: Rule, kind: Type | None = None) -> str:
@@ -150,24 +199,6 @@ def rule_label(rule: Rule, kind: Type | None = None) -> str:
 
 def input_label(read: Input, kind: Type | None = None) -> str:
     return read.called or _noun(read.name, kind or read.type)
-
-
-def aggregate_label(term: Term) -> str:
-    aggregate = aggregate_of(term)
-    if aggregate.function == "count":
-        return f"number of {plural(row_noun(term))}"
-    operand = aggregate.operand
-    while isinstance(operand, ex.AsOf):
-        operand = operand.operand
-    name = f"over the {plural(row_noun(term))}"
-    if isinstance(operand, ex.Lookup):
-        name = input_label(operand.input)
-    elif isinstance(operand, ex.Ref):
-        name = rule_label(term.evaluator.program.rules[operand.name])
-    elif isinstance(operand, ex.Key):
-        name = spaced(operand.variable.partition("#")[0])
-    function = _FUNCTIONS.get(aggregate.function, aggregate.function)
-    return f"{'weighted ' * bool(aggregate.weight)}{function} {name}"
 
 
 def row_noun(term: Term) -> str:
@@ -193,11 +224,6 @@ def duration(hours: Fraction) -> str:
     return "-" * (hours < 0) + (text or "0 minutes")
 
 
-def work_of(step: Step) -> Work | None:
-    working = step.working()
-    return resolve(working) if working else None
-
-
 def _noun(name: str, kind: Type) -> str:
     """A name such as `metered` needs a noun before `the` can stand in front of it."""
     words = spaced(name)
@@ -205,5 +231,15 @@ def _noun(name: str, kind: Type) -> str:
         if kind.kind in ("time", "date"):
             return f"{kind.kind} {words}" if " " not in words else f"{words} {kind.kind}"
         if kind.kind == "number" and " " not in words:
-            return f"{words} {_NOUNS.get(kind.unit.dimension, 'value')}"
-    return words
+            return f"{words} {noun_for(kind)}"
+    # `the held at` is no English.
+    return (
+        f'"{words}"'
+        if words.endswith((" at", " by", " to", " from", " in", " of", " on"))
+        and kind.kind != "yes/no"
+        else words
+    )
+
+
+def noun_for(kind: Type) -> str:
+    return _NOUNS.get(kind.unit.dimension, "value")

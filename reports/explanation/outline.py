@@ -72,7 +72,7 @@ class Outline:
         )
         yield (
             "Readings",
-            [Points([_reading(each) for each in memo.readings])] if memo.readings else [],
+            _readings(memo.readings),
         )
         yield "The figures used", _sources(memo.sources)
         yield "The text applied", [Paragraph(" ".join(each.sentences)) for each in memo.versions]
@@ -137,6 +137,7 @@ class Outline:
         )
 
 
+_MOST_READINGS = 3
 _REPLAYED = (
     "Each holds with all other facts as they are, and was checked by working the rules out again."
 )
@@ -193,6 +194,21 @@ def _clause(clause: Clause, nested: bool = False) -> Point:
 
 def _here(clause: Clause) -> str:
     return f"Here {clause.fact}."
+
+
+def _readings(readings: list[Reading]) -> list[Block]:
+    """Of many, only those that mattered are set out."""
+    few = len(readings) <= _MOST_READINGS
+    told = [_reading(each) for each in readings if few or each.mattered or each.set_by_user]
+    rest = [
+        f'"{spaced(r.name)}"{in_brackets(r.cite)}'
+        for r in readings
+        if not (few or r.mattered or r.set_by_user)
+    ]
+    found: list[Block] = [Points(told)] if told else []
+    return found + [
+        Paragraph(f"The result is the same under any reading of {joined(rest, 'or')}.")
+    ] * bool(rest)
 
 
 def _reading(reading: Reading) -> Point:

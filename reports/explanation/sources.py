@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from engine.exact.trace import Datum, Step
 from engine.explain.evidence import Evidence
 from engine.explain.tracer import Tracer
 from engine.explain.variants import other_readings, supposing, with_inputs
+from engine.graph.program import Era
 from engine.graph.rules import Rule
 from engine.model import expressions as ex
 from engine.model.types import Value
@@ -16,7 +19,7 @@ from reports.explanation.words import section
 _MOST_DEFAULTS_TRIED = 40
 
 
-def sources(evidence: Evidence, naming: Naming) -> list[Source]:
+def sources(evidence: Evidence, naming: Naming, eras: list[Era]) -> list[Source]:
     root = evidence.root
     quick = not evidence.summarised and not (
         isinstance(root.evaluator, Tracer) and root.evaluator.used_sql
@@ -25,14 +28,23 @@ def sources(evidence: Evidence, naming: Naming) -> list[Source]:
     tried = flags[:_MOST_DEFAULTS_TRIED] * quick
     found = [_datum(root, datum, naming, datum in tried) for datum in evidence.data.values()]
     found += [_given(step, naming) for step in evidence.of_kind("rule") if step.given]
-    return found + [_parameter(step, naming) for step in evidence.of_kind("parameter")]
+    parameters = {step.rule: step for step in evidence.of_kind("parameter")}
+    for era in eras:
+        behind = (
+            r for r in evidence.behind if r.kind == "parameter" and era.graph.rules.get(r.id) is r
+        )
+        parameters |= {rule: Step(root.evaluator, rule, (), era) for rule in behind}
+    distinct = {step.rule.entry: step for step in parameters.values()}.values()
+    names = Counter(step.rule.name for step in distinct)
+    return found + [_parameter(step, naming, names[step.rule.name] > 1) for step in distinct]
 
 
 def readings(evidence: Evidence, naming: Naming) -> list[Reading]:
     """A reading that the trace never reached cannot have mattered."""
-    reached = [step.rule for step in evidence.of_kind("reading")]
-    reached += [rule for rule in evidence.behind_summaries() if rule.kind == "reading"]
-    return [_reading(evidence.root, rule, naming) for rule in {r.id: r for r in reached}.values()]
+    sure = [step.rule for step in evidence.of_kind("reading")] + evidence.behind
+    rules = {rule.id: rule for rule in [*sure, *evidence.possibly_behind] if rule.kind == "reading"}
+    found = (_reading(evidence.root, rule, naming) for rule in rules.values())
+    return [each for each in found if each.mattered or each.name in {rule.id for rule in sure}]
 
 
 def _reading(root: Step, rule: Rule, naming: Naming) -> Reading:
@@ -62,7 +74,10 @@ def _outcome(value: Value | None, root: Step, naming: Naming) -> str:
 
 def _datum(root: Step, datum: Datum, naming: Naming, try_other: bool) -> Source:
     store, read = root.evaluator.store, datum.input
-    keys, where = store.schema.tables[read.table].keys, store.locate(read.table, datum.key)
+    keys, where = (
+        store.schema.tables[read.table].keys,
+        store.locate(read.table, datum.key, read.name),
+    )
     place = str(where or f"table {read.table}")
     if not store.has(read.table):
         place = f"there is no table {read.table}"
@@ -107,9 +122,10 @@ def _given(step: Step, naming: Naming) -> Source:
     return source
 
 
-def _parameter(step: Step, naming: Naming) -> Source:
+def _parameter(step: Step, naming: Naming, varies: bool) -> Source:
     entry = step.rule.entry
     place = section(entry.cite) if entry.cite else "the rulebook"
+    place += f", version {entry.version}" * varies
     if step.rule.overridden:
         own = entry.syntax.body.span.text if entry.syntax.body else "none"
         place = f"set for this memo; {place} has {own}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from engine.exact.trace import Step, Term
 from engine.explain.evidence import Evidence, is_summarised, is_total
 from engine.explain.tracer import member_at, members_of
-from engine.explain.working import Work, fold
+from engine.explain.working import Work, deciding, fold, rounding_of, work_of
 from engine.model import expressions as ex
 from engine.model.rounding import decimal_places
 from reports.explanation.arithmetic import figured, fraction, rounding_words, symbolic
@@ -15,8 +15,7 @@ from reports.explanation.breakdowns import member_breakdown
 from reports.explanation.exemptions import provision
 from reports.explanation.facts import Facts
 from reports.explanation.model import WorkedStep
-from reports.explanation.naming import Naming, is_short, rule_label, work_of
-from reports.explanation.story import rounding_of
+from reports.explanation.naming import Naming, is_short
 from reports.explanation.words import joined, sentence
 from reports.notation import to_text, tree
 from reports.values import amount
@@ -27,9 +26,12 @@ _MOST_MEMBERS_WORKED = 4
 
 @dataclass
 class StepWriter:
+    """If `ranked`, the memo lists the rows of its sums elsewhere."""
+
     evidence: Evidence
     naming: Naming
     rows: int
+    ranked: bool
     steps: list[WorkedStep] = field(default_factory=list)
     seen: set[object] = field(default_factory=set)
 
@@ -79,9 +81,7 @@ class StepWriter:
         worked = WorkedStep(
             name=rule.name,
             keys=naming.written_keys(rule.keys, step.key),
-            label="total " * (not step.in_text)
-            + rule_label(rule)
-            + self.naming.whose(rule.keys, step.key),
+            label=self.naming.step(step),
             cite=rule.entry.cite,
             description=rule.entry.description,
             value=naming.exact(step.value, rule.type),
@@ -96,11 +96,7 @@ class StepWriter:
             terms = (
                 leaf.term for leaf in work.leaves() if isinstance(leaf.term.expr, ex.Aggregate)
             )
-            told = (
-                member_breakdown(t, naming, self.rows)
-                for t in terms
-                if not is_total(t) or step is not self.evidence.root
-            )
+            told = (member_breakdown(t, naming, self.rows) for t in terms if not self.ranked)
             worked.breakdowns = [each for each in told if each.lines]
         return worked
 
@@ -118,7 +114,11 @@ def _arithmetic(step: Step, work: Work, naming: Naming) -> tree.Formula:
         return tree.Chain(
             first, (("=" if exact else "~", tree.Literal(amount(work.number, kind))),)
         )
-    return figured(work, naming, kind, rounding)
+    chain = figured(work, naming, kind, rounding)
+    if not rounding or step.value == work.term.value:
+        return chain
+    result = tree.Literal(naming.value(step.value, kind))
+    return tree.Phrase((tree.Phrase((chain,)), ",", f"which {rounding_words(rounding)} is", result))
 
 
 def _remarks(step: Step, work: Work | None, zeros: list[Work], naming: Naming) -> list[str]:
@@ -139,7 +139,7 @@ def _remarks(step: Step, work: Work | None, zeros: list[Work], naming: Naming) -
         f"{provision(each)} sets the formula, because {facts.of_step(each)}"
         for each in step.exceptions()
     ]
-    if tests := [test for each in work.walk() for test in _deciding(each)]:
+    if tests := [test for each in work.walk() for test in deciding(each)]:
         told.append(f"this is the case in which {joined(facts.of(test) for test in tests)}")
     if names := [
         facts.name(each) or to_text(symbolic(each, naming)) for each in zeros if not each.constant
@@ -151,18 +151,10 @@ def _remarks(step: Step, work: Work | None, zeros: list[Work], naming: Naming) -
         told.append(
             "shares are cut to whole steps, and the steps left over go to the largest remainders"
         )
-    rounding = rounding_of(step)
-    if rounding and step.value != work.term.value:
-        told.append(f"{rounding_words(rounding)}, that is {shown}")
-    elif kind.kind == "number" and not is_short(work.number, kind):
+    if not rounding_of(step) and kind.kind == "number" and not is_short(work.number, kind):
         ends = decimal_places(work.number / kind.unit.scale) is not None
         told.append(
             "the exact value, which is carried on, "
             f"is {(amount if ends else fraction)(work.number, kind)}"
         )
     return told
-
-
-def _deciding(work: Work) -> list[Term]:
-    held = [test for test in work.tests if test.value]
-    return held or list(work.tests)

@@ -7,20 +7,29 @@ value on are skipped, and sums within sums are told as one.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 from engine.exact.trace import Step, Term
 from engine.explain.evidence import Evidence
-from engine.explain.tracer import aggregate_of, member_at, members_of
-from engine.explain.working import Work, chosen, factors, resolve, signed_terms
+from engine.explain.working import (
+    Work,
+    chosen,
+    compares,
+    deciding,
+    factors,
+    resolve,
+    rounding_of,
+    settled,
+    signed_terms,
+    work_of,
+)
 from engine.model import expressions as ex
 from reports.explanation.arithmetic import rounding_words, symbolic
+from reports.explanation.breakdowns import aggregate_clause
 from reports.explanation.exemptions import exception_sentences, exempt_sentences
-from reports.explanation.facts import Facts, some
-from reports.explanation.naming import Naming, row_noun, rule_label, work_of
-from reports.explanation.words import in_brackets, joined, plural, sentence
+from reports.explanation.facts import Facts
+from reports.explanation.naming import Naming, is_short, noun_for
+from reports.explanation.words import joined, sentence
 from reports.notation import to_text
-from reports.values import counted
 
 _MOST_SENTENCES = 4
 _MOST_DEPTH = 12
@@ -28,195 +37,216 @@ _MOST_DEPTH = 12
 Signed = list[tuple[int, Work]]
 
 
+def story(evidence: Evidence, naming: Naming, step: Step) -> list[str]:
+    told = _Teller(evidence, naming, step).sentences()
+    return [sentence(each) for each in told[-_MOST_SENTENCES:]]
+
+
+def story_behind(evidence: Evidence, naming: Naming, condition: Term) -> list[str]:
+    """The story of the first value in a condition that comes of what the party did."""
+    for part in condition.walk():
+        step = part.step()
+        if step and step.rule.type.kind == "number" and evidence.leads(part):
+            return story(evidence, naming, step)
+    return []
+
+
 @dataclass(frozen=True)
-class Story:
+class _Teller:
     evidence: Evidence
     naming: Naming
+    step: Step
     depth: int = 0
 
     @property
     def facts(self) -> Facts:
         return Facts(self.naming)
 
-    def told(self, step: Step) -> list[str]:
-        return [sentence(each) for each in self._step(step)[-_MOST_SENTENCES:]]
+    @property
+    def label(self) -> str:
+        return self.naming.step(self.step)
 
-    def behind(self, term: Term) -> list[str]:
-        """The story of the first value in a condition that comes of what the party did."""
-        for part in term.walk():
-            step = part.step()
-            if step and step.rule.type.kind == "number" and self.evidence.leads(part):
-                return self.told(step)
-        return []
+    @property
+    def stated(self) -> str:
+        value, kind = self.step.value, self.step.rule.type
+        zero = value == 0 and kind.kind == "number"
+        return f"the {self.label} is {'zero' if zero else self.naming.value(value, kind)}"
 
-    def _step(self, step: Step) -> list[str]:
+    def sentences(self) -> list[str]:
+        step = self.step
         if step.rule.kind != "rule" or self.depth > _MOST_DEPTH:
             return []
         if step.given:
-            return [
-                f"{self._is(step)}, as given in {step.given_at() or 'the data'}; "
-                "it was not worked out"
-            ]
+            return [f"{self.stated}, as given in {step.given_at() or 'the data'}"]
         if not (work := work_of(step)):
             return exempt_sentences(step, self.naming, step is self.evidence.root)
-        deeper = replace(self, depth=self.depth + 1)
-        return [*exception_sentences(step, self.naming), *deeper._work(step, work)]
+        return [*exception_sentences(step, self.naming), *self._work(work)]
 
-    def _work(self, step: Step, work: Work) -> list[str]:
-        if work.operator in ("min", "max") and (told := self._clamp(step, work)):
-            return told
+    def _work(self, work: Work, sign: int = 1) -> list[str]:
         if work.constant and work.tests:
-            return self._by_tests(step, work)
-        if work.operator in ("*", "/") and len([f for _, f in factors(work)]) > 1:
-            return self._product(step, work)
-        if work.type.kind == "number" and work.operator in (None, "+", "-", "negative"):
-            return self._sum(step, work, bounded=self._tested(work))
-        if work.operator in ("min", "max"):
-            which = "lesser" if work.operator == "min" else "greater"
-            among = joined(map(self.facts.described, work.operands))
-            return [*self._inner(chosen(work)), f"{self._is(step)}, the {which} of {among}"]
-        leading = self._leading(work.leaves())
+            return self._by_tests(work)
+        if work.type.kind != "number":
+            return self._by_formula(work)
+        match work.operator:
+            case "min" | "max":
+                return self._extreme(work, sign)
+            case "*" | "/":
+                return self._product(work, sign)
+            case "share":
+                pool, weight, total = work.operands
+                part = f"in the proportion of {self._shown(weight)} to {self._shown(total)}"
+                return [
+                    *self._inner(pool),
+                    f"{self.stated}, its share of {self.facts.described(pool)}, {part}",
+                ]
+            case "round" | "abs":
+                return self._work(
+                    settled(work) if work.operator == "abs" else work.operands[0], sign
+                )
+            case "phrase":
+                return self._by_formula(work)
+        return self._sum(work, sign, self._tested(work))
+
+    def _by_formula(self, work: Work) -> list[str]:
         formula = to_text(symbolic(work, self.naming))
-        return [*self._inner(leading), f"{self._is(step)}, worked out as {formula}"]
+        return [
+            *self._inner(self._leading(work.leaves())),
+            f"{self.stated}, worked out as {formula}",
+        ]
 
-    def _clamp(self, step: Step, work: Work) -> list[str] | None:
-        """`max(x, 0)`: what lies beyond a limit, or nothing."""
+    def _extreme(self, work: Work, sign: int) -> list[str]:
         free = [each for each in work.operands if not (each.constant and not each.number)]
-        if len(free) != 1:
-            return None
-        if work.number:
-            return self._sum(step, free[0], bounded=True)
-        terms = [part for _, part in signed_terms(free[0])]
-        leading = self._leading(terms)
-        if (
-            len(terms) == 2
-            and work.operator == "max"
-            and free[0].operator == "-"
-            and leading is terms[0]
-        ):
-            return self._inside(step, leading, terms[1])
-        side = "above" if work.operator == "max" else "below"
-        reason = f"{self.facts.described(free[0])} is not {side} zero"
-        return [*self._inner(leading), f"{self._is(step)}, because {reason}"]
+        if len(free) == 1 and work.number:
+            return self._sum(free[0], sign, bounded=True)
+        if len(free) == 1:
+            return self._clamped(free[0], work.operator == "max")
+        if chosen(work).operator and not self.facts.name(chosen(work)):
+            return self._work(settled(work), sign)
+        named = (
+            self.facts.described(o) if self.facts.name(o) else self._shown(o) for o in work.operands
+        )
+        which = f"the {'lesser' if work.operator == 'min' else 'greater'} of {joined(named)}"
+        return [*self._inner(chosen(work)), f"{self.stated}, {which}{_reversed(sign)}"]
 
-    def _inside(self, step: Step, value: Work, limit: Work) -> list[str]:
+    def _clamped(self, free: Work, from_below: bool) -> list[str]:
+        """`max(x, 0)` came to nothing."""
+        terms = [part for _, part in signed_terms(free)]
+        leading = self._leading(terms)
+        if from_below and free.operator == "-" and len(terms) == 2 and leading is terms[0]:
+            return self._inside(leading, terms[1])
+        reason = f"{self.facts.described(free)} is not {'above' if from_below else 'below'} zero"
+        return [*self._inner(leading), f"{self.stated}, because {reason}"]
+
+    def _inside(self, value: Work, limit: Work) -> list[str]:
         inner = self._inner(value)
-        subject = "that" if inner and value.number else self.facts.described(value)
         if inner and not value.number:
             return inner
-        return [*inner, f"{subject} is within {self._cited(limit)}, so {self._is(step)}"]
+        subject = "that" if inner else self.facts.described(value)
+        return [*inner, f"{subject} is within {self.facts.cited(limit)}, so {self.stated}"]
 
-    def _by_tests(self, step: Step, work: Work) -> list[str]:
+    def _by_tests(self, work: Work) -> list[str]:
         """A case whose value is fixed: the story is why that case was reached."""
-        tests = list(work.tests[-1:] if work.tests[-1].value else work.tests)
-        sides = [[resolve(part) for part in test.parts()] for test in tests if _compares(test)]
+        tests = deciding(work)
+        sides = [[resolve(part) for part in test.parts()] for test in tests if compares(test)]
         if len(sides) == len(tests) and len({self.facts.name(pair[0]) for pair in sides}) == 1:
             value, limits = sides[0][0], [pair[1] for pair in sides]
-            if not work.number and not value.number and (inner := self._inner(value)):
+            if work.term.value == 0 and not value.number and (inner := self._inner(value)):
                 return inner
             if len(limits) == 2 and limits[0].number == -limits[1].number >= abs(value.number):
-                return self._inside(step, value, limits[0])
+                return self._inside(value, limits[0])
         leading = self._leading([pair[0] for pair in sides]) if sides else None
         reasons = joined(self.facts.of(test) for test in tests)
-        return [*self._inner(leading), f"{self._is(step)}, because {reasons}"]
+        return [*self._inner(leading), f"{self.stated}, because {reasons}"]
 
-    def _product(self, step: Step, work: Work) -> list[str]:
-        parts = factors(work)
-        zero = next((part for power, part in parts if power > 0 and not part.number), None)
-        if zero:
+    def _product(self, work: Work, sign: int) -> list[str]:
+        parts = []
+        for power, part in factors(work):
+            flipped = part.operator == "negative"
+            sign *= -1 if flipped else 1
+            parts.append((power, part.operands[0] if flipped else part))
+        if zero := next((part for power, part in parts if power > 0 and not part.number), None):
             return self._inner(zero) or [
-                f"{self._is(step)}, because the {self.facts.name(zero) or 'factor'} is zero"
+                f"{self.stated}, because {self.facts.described(zero)} is one of its factors"
             ]
         leading = self._leading([part for power, part in parts if power > 0])
-        inner = self._inner(leading)
+        inner, first = self._inner(leading), self.facts.described(leading)
+        if inner and not leading.operator:
+            # A shortfall is spoken of by its size.
+            size = -leading.number if sign < 0 and leading.number < 0 else leading.number
+            sign = 1 if size != leading.number else sign
+            exact = self.naming.value(size, leading.type)
+            first = f"that {exact if is_short(size, leading.type) else noun_for(leading.type)}"
         rest = [(power, part) for power, part in parts if part is not leading]
-        first = f"that {self._shown(leading)}" if inner else self._positive(leading)
-        chain = "".join(
-            f"{',' * (index > 0)} {'times' if power > 0 else 'divided by'} {self._positive(part)}"
-            for index, (power, part) in enumerate(rest)
-        )
+        steps = (f"{'times' if p > 0 else 'divided by'} {self.facts.described(f)}" for p, f in rest)
         # A bare rate, such as 25%, makes sense only with the case that chose it.
         unexplained = work.tests and any(part.constant for _, part in rest)
-        since = f"as {self.facts.of(work.tests[-1])}, " if unexplained else ""
-        own = step is self.evidence.root
-        result = "" if own else f", or {self.naming.value(step.value, step.rule.type)}"
-        rounding = rounding_of(step)
-        rounded = f", {rounding_words(rounding)}" if rounding and step.value != work.number else ""
-        return [*inner, f"{since}the {self._label(step)} is {first}{chain}{result}{rounded}"]
+        since = f"as {joined(map(self.facts.of, deciding(work)))}, " if unexplained else ""
+        told = f"{since}the {self.label} is {first} {', '.join(steps)}{_reversed(sign)}"
+        rounding = rounding_of(self.step)
+        if rounding and abs(work.number) % rounding.step:
+            told += f", {rounding_words(rounding)}"
+        if self.step is not self.evidence.root:
+            told += f": {self.naming.value(self.step.value, self.step.rule.type)}"
+        return [*inner, told]
 
-    def _sum(self, step: Step, work: Work, bounded: bool) -> list[str]:
-        direct = signed_terms(work)
-        if bounded and len(direct) == 2:
-            value = self._leading([part for _, part in direct])
-            limit = next(part for _, part in direct if part is not value)
-            if limit.number > 0 and abs(work.number) == abs(value.number) - limit.number:
-                inner, beyond = self._inner(value), self._size(work.number, work)
-                whole = "that" if inner else self.facts.described(value)
-                named = f"this is the {self._label(step)}"
-                return [*inner, f"of {whole}, {beyond} lies beyond {self._cited(limit)}; {named}"]
+    def _sum(self, work: Work, sign: int, bounded: bool) -> list[str]:
+        direct = signed_terms(work, sign)
+        if bounded and len(direct) == 2 and (told := self._beyond(work, direct)):
+            return told
         terms = self._unfolded(direct)
-        leading = self._leading([part for _, part in terms])
-        sign = next(sign for sign, part in terms if part is leading)
-        others = [(sign, part) for sign, part in terms if part is not leading]
-        counted_in = [(sign, part) for sign, part in others if part.number]
+        sign, leading = self._leading_term(terms)
+        others = [(each, part) for each, part in terms if part is not leading]
+        counted_in = [(each, part) for each, part in others if part.number]
         if not counted_in:
-            return self._passed_on(step, sign, leading, others)
+            return self._passed_on(sign, leading, others)
         inner = self._inner(leading)
-        if (
-            sign > 0
-            and not inner
-            and all(sign < 0 for sign, _ in counted_in)
-            and self.facts.name(leading)
-        ):
-            return [self._against(step, work, leading, [part for _, part in counted_in])]
-        first = "minus " * (sign < 0) + self.facts.described(leading)
-        rest = (f"{'plus' if s > 0 else 'less'} {self.facts.described(p)}" for s, p in counted_in)
-        return [*inner, f"{self._is(step)}: {', '.join([first, *rest])}"]
+        if sign > 0 and not inner and all(each < 0 for each, _ in counted_in):
+            return [self._against(leading, [part for _, part in counted_in])]
+        ordered = sorted([(sign, leading), *counted_in], key=lambda term: -term[0])
+        first = "minus " * (ordered[0][0] < 0) + self.facts.described(ordered[0][1])
+        rest = (f"{'plus' if s > 0 else 'less'} {self.facts.described(p)}" for s, p in ordered[1:])
+        return [*inner, f"{self.stated}: {', '.join([first, *rest])}"]
 
-    def _against(self, step: Step, work: Work, value: Work, others: list[Work]) -> str:
-        gap = f"{self._size(work.number, work)} {'more' if work.number > 0 else 'less'}"
-        compared = joined(map(self.facts.described, others))
-        stated = f"the {self.facts.name(value)} is {self._shown(value)}, against {compared}"
-        return f"{stated}; that is {gap if work.number else 'no difference'}, so {self._is(step)}"
+    def _beyond(self, work: Work, terms: Signed) -> list[str]:
+        value = self._leading([part for _, part in terms])
+        limit = next(part for _, part in terms if part is not value)
+        if limit.number < 0 or abs(work.number) != abs(value.number) - limit.number:
+            return []
+        inner, beyond = self._inner(value), self.naming.value(abs(work.number), work.type)
+        whole = "that" if inner else self.facts.described(value)
+        if not limit.number and (name := self.facts.name(limit)):
+            return [*inner, f"as the {name} is zero, all of {whole} counts as the {self.label}"]
+        told = f"of {whole}, {beyond} lies beyond {self.facts.cited(limit)}"
+        return [*inner, f"{told}; this is the {self.label}"]
 
-    def _passed_on(self, step: Step, sign: int, value: Work, zeros: Signed) -> list[str]:
-        if isinstance(value.term.expr, ex.Aggregate):
-            return self._aggregate(step, value.term)
+    def _against(self, value: Work, others: list[Work]) -> str:
+        gap = value.number - sum(part.number for part in others)
+        compared = joined(map(self.facts.described, others)) + " together" * (len(others) > 1)
+        if not gap:
+            return f"{self.facts.described(value)} matches {compared}, so {self.stated}"
+        size = f"{self.naming.value(abs(gap), value.type)} {'more' if gap > 0 else 'less'}"
+        outcome = f"; this is the {self.label}" if gap == self.step.value else f", so {self.stated}"
+        return f"{self.facts.described(value)} is {size} than {compared}{outcome}"
+
+    def _passed_on(self, sign: int, value: Work, zeros: Signed) -> list[str]:
+        if value.operator and (value.number or not zeros):
+            return self._work(value, sign)
+        if isinstance(value.term.expr, ex.Aggregate) and (value.number or not zeros):
+            return [f"{self.stated}, {aggregate_clause(value.term, self.naming)}{_reversed(sign)}"]
         if inner := self._inner(value):
-            return inner
+            return inner + [f"{self.stated}, the same with its sign reversed"] * (
+                sign < 0 and bool(value.number)
+            )
         if not (name := self.facts.name(value)):
-            return [self._is(step)]
+            return [f"{self.stated}, as each of its terms is zero" if zeros else self.stated]
         none = [each for s, part in zeros if s != sign and (each := self.facts.name(part))]
         against = f", with no {joined(none[:2], 'or')} to set against it" * bool(none)
-        return [f"the {name} is {self._shown(value)}{against}, so {self._is(step)}"]
-
-    def _aggregate(self, step: Step, term: Term) -> list[str]:
-        aggregate, members, noun = aggregate_of(term), members_of(term), row_noun(term)
-        if not members.count:
-            return [f"{self._is(step)}, as the data has no {noun} that counts toward it"]
-        keys, rows = aggregate.rows.keys, members.foremost(4)
-        names = [self.naming.elsewhere(keys, key) or f"this {noun}" for key, _ in rows]
-        shown = (self.naming.value(value, aggregate.operand.type) for _, value in rows)
-        parts = (
-            names
-            if aggregate.function == "count"
-            else [f"{v} for {n}" for v, n in zip(shown, names, strict=True)]
-        )
-        among = (
-            some(parts + [""] * (members.count - len(parts)))
-            if members.count < 9
-            else joined([*parts[:3], "others"])
-        )
-        over = counted(members.count, noun, plural(noun))
-        told = f"{self._is(step)}, the {self.naming.of(term)} over {over}: {among}"
-        if members.count == 1 and (only := member_at(term, rows[0][0]).step()):
-            return [*self._step(only), told]
-        return [told]
+        return [f"the {name} is {self._shown(value)}{against}, so {self.stated}"]
 
     def _unfolded(self, terms: Signed) -> Signed:
         """The terms, with the leading one replaced by its own wherever it is a plain sum."""
         for _ in range(_MOST_DEPTH):
-            leading = self._leading([part for _, part in terms])
+            sign, leading = self._leading_term(terms)
             step = leading.term.step() if not leading.operator else None
             work = work_of(step) if step and step.rule.kind == "rule" else None
             if not step or not work or step.exceptions() or step.value != work.term.value:
@@ -224,18 +254,28 @@ class Story:
             if work.operator not in ("+", "-") or self._tested(work):
                 break
             index = next(i for i, (_, part) in enumerate(terms) if part is leading)
-            terms = [*terms[:index], *signed_terms(work, terms[index][0]), *terms[index + 1 :]]
+            terms = [*terms[:index], *signed_terms(work, sign), *terms[index + 1 :]]
         return terms
 
     def _tested(self, work: Work) -> bool:
-        return any(_compares(test) and self.evidence.leads(test) for test in work.tests)
+        return any(compares(test) and self.evidence.leads(test) for test in work.tests)
+
+    def _leading_term(self, terms: Signed) -> tuple[int, Work]:
+        """A zero leads only if it is the party's own figure."""
+        telling = [
+            part
+            for _, part in terms
+            if part.number or (not part.operator and self.evidence.leads(part.term))
+        ]
+        leading = self._leading(telling or [part for _, part in terms])
+        return next(term for term in terms if term[1] is leading)
 
     def _leading(self, parts: list[Work]) -> Work:
         def weight(part: Work) -> tuple[bool, int]:
             steps = (leaf.term.step() for leaf in part.leaves())
             keys = max((len(step.rule.keys) for step in steps if step), default=0)
             leads = self.evidence.leads(part.term)
-            return leads, 0 if leads else keys + (not part.constant)
+            return leads, bool(part.number) if leads else keys + (not part.constant)
 
         return max(parts, key=weight)
 
@@ -243,50 +283,13 @@ class Story:
         while work and work.operator in ("abs", "negative"):
             work = work.operands[0]
         step = work.term.step() if work and not work.operator else None
-        return self._step(step) if step and step.rule.type.kind == "number" else []
-
-    def _label(self, step: Step) -> str:
-        return rule_label(step.rule) + self.naming.whose(step.rule.keys, step.key)
-
-    def _is(self, step: Step) -> str:
-        shown = "zero" if step.value == 0 else self.naming.value(step.value, step.rule.type)
-        return f"the {self._label(step)} is {shown}"
-
-    def _cited(self, work: Work) -> str:
-        step = work.term.step()
-        cite = step.rule.entry.cite if step else None
-        return self.facts.described(work) + in_brackets(
-            None if step and cite == rule_label(step.rule) else cite
-        )
+        if not step or step.rule.type.kind != "number":
+            return []
+        return replace(self, step=step, depth=self.depth + 1).sentences()
 
     def _shown(self, work: Work) -> str:
         return self.naming.value(work.term.value, work.type)
 
-    def _size(self, value: Fraction, work: Work) -> str:
-        return self.naming.value(abs(value), work.type)
 
-    def _positive(self, work: Work) -> str:
-        if (
-            work.operator == "negative"
-            and work.number > 0
-            and (name := self.facts.name(work.operands[0]))
-        ):
-            return f"the size of the {name}, {self._shown(work)},"
-        return self.facts.described(work)
-
-
-def rounding_of(step: Step) -> ex.Round | None:
-    """The rounding that a rule states for its own value."""
-    meaning = step.rule.meaning
-    if isinstance(meaning, ex.Cases) and step.clauses("exemption"):
-        meaning = meaning.otherwise
-    return meaning if isinstance(meaning, ex.Round) and meaning is not step.rule.formula else None
-
-
-def _compares(test: Term) -> bool:
-    expr = test.expr
-    return (
-        isinstance(expr, ex.Op)
-        and expr.operator in ("<", "<=", ">", ">=", "=", "!=")
-        and expr.operands[0].type.kind == "number"
-    )
+def _reversed(sign: int) -> str:
+    return ", with the sign reversed" if sign < 0 else ""

@@ -20,6 +20,8 @@ from reports.explanation.naming import Naming, rule_label
 from reports.explanation.words import clause, in_brackets, joined, sentence
 from reports.values import day
 
+GAP = "There is a gap in the data"
+
 
 def versions_used(
     program: Program, eras: Sequence[Era], used: Collection[Rule]
@@ -67,7 +69,7 @@ def _assumption(program: Program, name: str, assumed: bool) -> str:
         if each.name.text == name
     )
     reason = next(reasons, None)
-    return "that effective date is an assumption" + (f". {sentence(reason)}" if reason else "")
+    return "that effective date is an assumption" + in_brackets(clause(reason) if reason else None)
 
 
 def _standing(program: Program, era: Era, version: Version, undated: bool) -> list[str]:
@@ -130,7 +132,7 @@ def findings(evidence: Evidence, naming: Naming) -> list[Note]:
             continue
         step = Step(root.evaluator, check, tuple(keys[key] for key in check.keys), root.era)
         if step.value is (check.kind == "gap") and has_row(step):
-            heading = "A gap in the data" if check.kind == "gap" else "The data fails a check"
+            heading = GAP if check.kind == "gap" else "The data fails a check"
             what = clause(check.entry.description or rule_label(check))
             text = f"{heading}: {what}. {sentence('here ' + Facts(naming).of_step(step))}"
             found.append(Note(name=check.name, cite=check.entry.cite, text=text))
@@ -139,7 +141,7 @@ def findings(evidence: Evidence, naming: Naming) -> list[Note]:
 
 def data_behind_totals(evidence: Evidence) -> list[Note]:
     """A total does not list its rows' inputs, so it says where whole tables stand in for data."""
-    store, rules = evidence.root.evaluator.store, evidence.behind_summaries()
+    store, rules = evidence.root.evaluator.store, evidence.behind
     read = (node.input for rule in rules for node in rule.nodes if isinstance(node, ex.Lookup))
     lacking = sorted(
         {each.table for each in read if each.default is not None and not store.has(each.table)}

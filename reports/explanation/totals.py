@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from engine.exact.trace import Step, Term
-from engine.explain.evidence import is_total, summed_rule
+from engine.explain.evidence import is_total, summed_rules
 from engine.explain.members import Tally
 from engine.explain.tracer import aggregate_of, member_at, members_of
-from engine.explain.working import signed_terms
+from engine.explain.working import resolve, signed_terms, work_of
 from engine.graph.program import Era
 from engine.model import expressions as ex
 from engine.model.periods import DAY
 from engine.model.types import Value
 from reports.explanation.breakdowns import member_breakdown, subtotals
 from reports.explanation.model import Breakdown, Pointer
-from reports.explanation.naming import Naming, rule_label, work_of
+from reports.explanation.naming import Naming, rule_label
 from reports.explanation.words import joined, plural, sentence, spaced
 from reports.values import counted, day
 
@@ -35,37 +35,40 @@ class Total:
 
     @staticmethod
     def of(step: Step, naming: Naming) -> Total | None:
-        work = work_of(step)
-        terms = [(sign, part.term) for sign, part in signed_terms(work)] if work else []
-        if not terms or (step.in_text and not all(is_total(term) for _, term in terms)):
-            return None
-        filled = [(sign, term) for sign, term in terms if members_of(term).count]
+        terms = _sums(step)
+        filled = [(sign, term) for sign, term in terms or () if members_of(term).count]
         return Total(step, filled, naming) if filled else None
 
     def sentences(self) -> list[str]:
-        parts = [self._part(sign, term) for sign, term in self.sums]
-        told = [f"it adds up {joined(parts)}"]
+        told = [f"it adds up {joined(self._part(sign, term) for sign, term in self.sums)}"]
         term = max((term for _, term in self.sums), key=lambda each: abs(Fraction(each.value or 0)))
         for key, tallies in self._by_name(term)[:1]:
-            name, (tally, _) = max(tallies.items(), key=lambda item: abs(item[1][0].total))
-            if tally.total:
-                share = "all" if tally.total == self.step.value else self._shown(tally.total)
-                among = counted(len(tallies), spaced(key), plural(spaced(key)))
-                told.append(
-                    f"of the {among}, {name} accounts for the most: {share}".replace(
-                        "the most: all", "all of it"
-                    )
+            name, (tally, _) = next(iter(tallies.items()))
+            if tally.total and tally.count > 1:
+                share = (
+                    "all of it"
+                    if tally.total == self.step.value
+                    else f"the most, {self._shown(tally.total)}"
                 )
+                among = counted(len(tallies), spaced(key), plural(spaced(key)))
+                told.append(f"of the {among}, {name} accounts for {share}")
         if len(versions := self._by_version()) > 1:
             amounts = (f"{self._shown(t.total)} under {name}" for name, (t, _) in versions.items())
             told.append(f"each day is settled under the text in force on it: {joined(amounts)}")
+        for step in self.largest(1):
+            which = self.naming.elsewhere(step.rule.keys, step.key) or "the same"
+            told.append(
+                f"the largest is {self.naming.value(step.value, step.rule.type)}, for {which}"
+            )
         return [sentence(each) for each in told]
 
     def largest(self, limit: int) -> list[Step]:
-        rows = [(t, key, v) for _, t in self.sums for key, v in members_of(t).foremost(limit) if v]
-        rows.sort(key=lambda row: -abs(Fraction(row[2])))
-        steps = (member_at(term, key).step() for term, key, _ in rows[:limit])
-        return [step for step in steps if step]
+        members = (
+            member_at(t, key) for _, t in self.sums for key, _ in members_of(t).foremost(limit)
+        )
+        parts = (part.term for member in members for _, part in signed_terms(resolve(member)))
+        steps = [step for part in parts if part.value and (step := part.step())]
+        return sorted(steps, key=lambda step: -abs(Fraction(step.value or 0)))[:limit]
 
     def breakdowns(self, limit: int) -> list[Breakdown]:
         found, kind = [], self.step.rule.type
@@ -92,8 +95,7 @@ class Total:
     def _part(self, sign: int, term: Term) -> str:
         tally = members_of(term).tally()
         worth = f", worth {self._shown(tally.total)}" * (len(self.sums) > 1 and bool(tally.nonzero))
-        verb = "is" if tally.nonzero == 1 else "are"
-        nonzero = f"{tally.nonzero:,} {verb} not zero" if tally.nonzero else "all zero"
+        nonzero = f"{tally.nonzero:,} of them not zero" if tally.nonzero else "all zero"
         counts = f" ({nonzero}{worth})" * (tally.nonzero < tally.count or bool(worth))
         taken = "and takes away " * (sign < 0)
         return f"{taken}{counted(tally.count, 'amount')} of the {self._label(term)}{counts}"
@@ -141,19 +143,41 @@ class Total:
             or len(aggregate.matches) != len(own)
         ):
             return None
+        if len(names := summed_rules(aggregate.operand)) > 1:
+            return None
         if key == "day":
             own = {name: each for name, each in own.items() if not schema.keys[name].type.period}
         keys = own | {key: value}
         return Pointer(
-            rule=str(summed_rule(aggregate)),
+            rule=names[0],
             keys=self.naming.written_keys([*keys], [*keys.values()]),
         )
 
     def _label(self, term: Term) -> str:
-        return rule_label(self.step.evaluator.program.rules[str(summed_rule(aggregate_of(term)))])
+        names = summed_rules(aggregate_of(term).operand)
+        return joined(rule_label(self.naming.rules[name]) for name in names)
 
     def _shown(self, value: Fraction) -> str:
         return self.naming.value(value, self.step.rule.type)
+
+
+def _sums(step: Step, sign: int = 1) -> list[tuple[int, Term]] | None:
+    """The sums that a step comes to, through any steps that only add them up or pass them on."""
+    work = work_of(step)
+    if not work or work.term.value != step.value:
+        return None
+    found = []
+    for own, part in signed_terms(work, sign):
+        inner = part.term.step()
+        deeper = (
+            [(own, part.term)]
+            if is_total(part.term) or not step.in_text
+            else inner and _sums(inner, own)
+        )
+        if not deeper:
+            return None
+        found += deeper
+    return found
 
 
 def _days(term: Term) -> dict[int, Tally]:

@@ -14,8 +14,10 @@ _BEFORE = re.compile(
 )
 _AFTER = re.compile(r"\b(and|or|but|unless|either|every|each|all|some|any|no|only|so)\b|[,;:.]")
 _PARTICIPLE = re.compile(r" (been|\w+ed|\w+en|made|met|told|paid|sent|set|run)\b")
-_COMMON_START = re.compile(
-    r"(The|A|An|Each|Every|All|No|Nothing|It|Its|There|This|They|Their|At|In|Any|Only)\b"
+# A capital that the next word does not share is taken for the start of a sentence, and no name.
+_COMMON_START = re.compile(r"(The|An?|Each|Every|All|No|Its|Any|Only)\b|[A-Z][a-z-]+,? [a-z]")
+_NAMES_ITSELF = re.compile(
+    r"(Appendix|Article|Attachment|Chapter|Clause|Part|Rule|Schedule|Section) "
 )
 
 
@@ -70,8 +72,36 @@ def section(cite: str) -> str:
     """`section 3.2(a)`. A citation that names its own kind, or has no number, stands alone."""
     if re.match(r"([A-Z]{1,5} ?)?[0-9]", cite):
         return f"section {cite}"
-    return cite if re.search("[0-9]", cite) else f'"{cite}"'
+    return cite if re.search("[0-9]", cite) or _NAMES_ITSELF.match(cite) else f'"{cite}"'
 
 
 def in_brackets(cite: str | None) -> str:
     return f" ({cite})" if cite else ""
+
+
+def supposed(statement: str) -> str:
+    """A statement as it stands after `if`, when it is not so."""
+    forms = {
+        "is": "were",
+        "are": "were",
+        "was": "had been",
+        "has": "had",
+        "does": "did",
+        "can": "could",
+    }
+    verb = _VERB.search(statement)
+    if not verb or verb[1] not in forms or _BEFORE.search(statement[: verb.start()]):
+        return f"it were the case that {statement}"
+    form = "had not been" if verb[0] == "was not" else forms[verb[1]] + (verb[2] or "")
+    return statement[: verb.start()] + form + statement[verb.end() :]
+
+
+def adds_to(known: str, text: str) -> bool:
+    """Whether a text says much that another has not."""
+    words = set(re.findall(r"[a-z]{4,}", text.lower())) - {"exempt"}
+    return 2 * len(words - set(re.findall(r"[a-z]{4,}", known.lower()))) > len(words)
+
+
+def some(names: list[str], most: int = 3) -> str:
+    rest = len(names) - most
+    return joined(names if rest < 2 else [*names[:most], f"{rest:,} more"])
