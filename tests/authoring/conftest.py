@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 
 ORIGINAL = """
@@ -77,3 +79,12 @@ parameter light_dues = $1
 @pytest.fixture
 def harbour(folder):
     return folder({"original.tariff": ORIGINAL, "second.tariff": SECOND})
+
+
+@pytest.fixture
+def bundled_harbour(harbour, tmp_path, monkeypatch):
+    """Stands in for the bundled rulebooks, which take far longer to compile."""
+    shelf = tmp_path / "bundled"
+    shutil.copytree(harbour, shelf / "harbour")
+    for module in ("rulebooks", "amend"):
+        monkeypatch.setattr(f"tariff.api.{module}.BUNDLED", shelf)

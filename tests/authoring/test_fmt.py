@@ -127,11 +127,11 @@ def test_any_layout_keeps_its_meaning_and_settles_at_once(seed):
     files = sorted(BUNDLED.rglob("*.tariff"))
     original = chance.choice([ORIGINAL, SECOND, *(p.read_text("utf-8") for p in files)])
     gaps = [" "] * chance.choice([2, 30, 300]) + ["   ", "\t", "\n", "\n\n\n    ", " # so, then\n"]
-    words = read_words(original)
-    text = "".join(
-        w.text + ("\n" if w.is_comment else " " if w.text == "," else chance.choice(gaps))
-        for w in words
-    )
+    words, text = read_words(original), ""
+    for before, word in zip([words[0], *words], words, strict=False):
+        # The lexer looks two words past a comma, and not through a comment.
+        gap = " " if "," in (before.text, word.text) else chance.choice(gaps)
+        text += word.text + ("\n" if word.is_comment else gap)
     tidied = tidy(text)
     assert parse(Source("", tidied)) == parse(Source("", original))
     assert tidied.count("# so, then") == text.count("# so, then")

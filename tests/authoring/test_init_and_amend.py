@@ -16,13 +16,14 @@ def test_a_new_rulebook_works_at_once(cli, tmp_path):
     assert cli("fmt", book, "--check").status == 0
 
 
-def test_a_rulebook_can_build_on_a_bundled_one(cli, tmp_path):
-    assert cli("init", tmp_path, "--use", "caiso").status == 0
-    assert cli("amend", tmp_path, "wider", "band_floor").status == 0
-    file = tmp_path / "wider.tariff"
-    file.write_text(file.read_text().replace("5 MW", "8 MW"))
-    assert catalogue(tmp_path).definitions["band_floor"].value == "5 MW"
-    assert catalogue(tmp_path, version="wider").definitions["band_floor"].value == "8 MW"
+def test_a_rulebook_can_build_on_a_bundled_one(cli, tmp_path, bundled_harbour):
+    book = tmp_path / "ours"
+    assert cli("init", book, "--use", "harbour").status == 0
+    assert cli("amend", book, "dearer", "rate").status == 0
+    file = book / "dearer.tariff"
+    file.write_text(file.read_text().replace("$4/h", "$8/h"))
+    assert catalogue(book).definitions["rate"].value == "$4/h"
+    assert catalogue(book, version="dearer").definitions["rate"].value == "$8/h"
 
 
 @pytest.mark.parametrize(
@@ -107,7 +108,7 @@ def test_amend_writes_nothing_on_a_mistake(cli, harbour, arguments, complaint):
     assert {path: path.read_text() for path in harbour.iterdir()} == before
 
 
-def test_a_bundled_rulebook_is_never_written_to(cli):
-    done = cli("amend", "caiso", "mine", "band")
-    assert (done.status, "tariff init FOLDER --use caiso" in done.err) == (2, True)
-    assert "amend rule band" in cli("amend", "caiso", "mine", "band", "--print").out
+def test_a_bundled_rulebook_is_never_written_to(cli, bundled_harbour):
+    done = cli("amend", "harbour", "mine", "dues")
+    assert (done.status, "tariff init FOLDER --use harbour" in done.err) == (2, True)
+    assert "amend rule dues" in cli("amend", "harbour", "mine", "dues", "--print").out

@@ -111,15 +111,16 @@ def test_a_section_with_a_rule_and_a_limit_is_partly_encoded(cli, rules):
     assert "1: partly encoded" in cli("show", book, "--coverage").out
 
 
-def test_what_is_borrowed_is_not_counted(cli, rules):
-    book = rules('rulebook "Ours" use "caiso" section "X" parameter our_fee = $1')
+def test_what_is_borrowed_is_not_counted(cli, rules, bundled_harbour):
+    book = rules('rulebook "Ours" use "harbour" section "X" parameter our_fee = $1')
     found = json.loads(cli("show", book, "--coverage", "--format", "json").out)
     assert [each["section"] for each in found["sections"] if each["provisions"]] == ["X"]
-    assert "rule udp" not in cli("show", book).out
-    assert "rule udp" in cli("show", book, "udp").out
+    assert "rule dues" not in cli("show", book).out
+    assert "rule dues" in cli("show", book, "dues").out
 
 
 @pytest.mark.parametrize("name", tariff.bundled())
-def test_bundled_rulebooks_can_be_shown(cli, name):
-    assert "\nrule " in cli("show", name).out
-    assert " encoded" in cli("show", name, "--coverage").out
+def test_bundled_rulebooks_can_be_shown(name):
+    book = tariff.load(name)
+    assert "\nrule " in str(tariff.show(book))
+    assert " encoded" in str(tariff.show(book, coverage=True))

@@ -113,8 +113,8 @@ def test_links_lead_somewhere(page):
     ("language", "text"),
     [
         ("tariff", 'rule two: number = 1 + 1 example "sum" expect two = 3'),
-        ("console", "$ tariff show caiso band\nrule bond per resource: MWh"),
-        ("console", "$ tariff show caiso bond"),
+        ("console", "$ tariff show examples/household peak\nrule peak per day: yes/no"),
+        ("console", "$ tariff show examples/household peek"),
         ("pycon", ">>> 1 + 1\n3"),
     ],
 )
