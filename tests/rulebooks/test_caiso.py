@@ -1,5 +1,4 @@
 import shutil
-from decimal import Decimal
 from pathlib import Path
 
 import pytest
@@ -65,15 +64,11 @@ def test_the_sample_has_a_refused_request_and_two_findings(whole_sample):
     assert [r["resource"] for r in whole_sample.findings["unit_can_be_aggregated"]] == ["DUNE_WIND"]
 
 
-def test_the_invoice_leaves_out_nothing_that_a_coordinator_owes(caiso, whole_sample):
-    entries = caiso._program.rules.values()
-    owed = [rule.name for rule in entries if rule.party and rule.party.type.key == "sc"]
-    parts = tariff.run(caiso, SAMPLE, [name for name in owed if name != "udp_charge"])
-    assert len(parts) > 15
-    given = Decimal("1260.40") - Decimal("1915.00") + Decimal("654.60")
-    assert sum(part.total() for part in parts.values()) + given == (
-        whole_sample["invoice_total"].total()
-    )
+def test_the_results_that_a_coordinator_owes_add_up_to_the_invoice(caiso, whole_sample):
+    rules = caiso._program.rules.values()
+    owed = {rule.name for rule in rules if rule.party and rule.party.type.key == "sc"}
+    parts = [whole_sample[name].total() for name in owed - {"udp_charge"}]
+    assert sum(parts) == whole_sample["invoice_total"].total() != 0
 
 
 @pytest.mark.parametrize(("version", "sets_price"), [("am54_filed", 1), ("appendix_d_later", 2)])

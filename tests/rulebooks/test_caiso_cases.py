@@ -215,7 +215,7 @@ def test_the_sample_invoice(caiso, data, shared):
     tables = data(
         other_charges=table(
             "sc,day,charge_type,other_amount",
-            *(("SC", "2004-06-20", code, re.sub("[$,]", "", amount)) for code, amount in lines),
+            *(("SC", "2004-06-20", code, f'"{amount}"') for code, amount in lines),
         ),
         resources="resource,sc,zone,kind\n",
         meter="resource,interval,metered\n",
