@@ -106,6 +106,8 @@ def _fix(span: Span, terminals: set[str], keywords: list[str]) -> str:
             return fix
     if found in "<>=" and found and "and" in keywords and "COMPARATOR" not in terminals:
         return "compare two values at a time: `a < b and b < c`, or `b is between a and c`"
+    if found.isalpha() and not found.isascii():
+        return "a name has only the letters a to z, digits and `_`"
     if found == "when" and "NUMBER" in terminals:
         return "put a `when` inside another expression in brackets"
     if found in RESERVED_WORDS and terminals == {"NAME"}:

@@ -26,10 +26,14 @@ class ColumnFacts:
 
 @dataclass(frozen=True)
 class TableFacts:
-    """A column that is absent or wholly blank has no facts."""
+    """A column that is absent or wholly blank has no facts.
+
+    A `complete` table has a row for every listed name in every period from its first to its last.
+    """
 
     rows: int
     columns: dict[str, ColumnFacts]
+    complete: bool = False
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 from engine.data.store import Hint, KeyValues, Store
@@ -20,6 +21,8 @@ Keys = dict[str, Value]
 
 # Rows by the values of their links, each with its place in the window's order.
 _Groups = dict[KeyValues, list[tuple[Keys, Any]]]
+# The faults of rows that cannot be placed, by those of their links that are known.
+_Unplaced = dict[KeyValues, list[FaultError]]
 
 
 @dataclass
@@ -27,7 +30,7 @@ class Aggregator:
     program: Program
     store: Store
     evaluate: Evaluate
-    _groups: dict[object, _Groups] = field(default_factory=dict)
+    _groups: dict[object, tuple[_Groups, _Unplaced]] = field(default_factory=dict)
     _values: dict[object, Value] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -59,10 +62,13 @@ class Aggregator:
         identity = (aggregate, era, direct, *captured.values())
         if identity not in self._groups:
             self._groups[identity] = self._grouped(aggregate, direct, captured, era)
-        group = self._groups[identity].get(tuple(v for m, v in wanted.items() if not m.key), [])
+        groups, unplaced = self._groups[identity]
+        links = tuple(value for match, value in wanted.items() if not match.key)
+        for known in range(len(links) + 1):
+            raise_gravest(unplaced.get(links[:known], []))
         return [
             row
-            for row, place in group
+            for row, place in groups.get(links, [])
             if not window
             or (
                 (place < own if window.strict else place <= own)
@@ -72,11 +78,11 @@ class Aggregator:
 
     def _grouped(
         self, aggregate: Aggregate, direct: KeyValues, captured: Keys, era: Era
-    ) -> _Groups:
+    ) -> tuple[_Groups, _Unplaced]:
         own_keys = [match.inner for match in aggregate.matches if match.key]
         links = [match.inner for match in aggregate.matches if not match.key]
         groups: _Groups = defaultdict(list)
-        failures = []
+        unplaced: _Unplaced = defaultdict(list)
         for key in self._candidates(aggregate, direct, era):
             row = captured | dict(zip(aggregate.variables, key, strict=True))
             if tuple(self.evaluate(inner, row, era) for inner in own_keys) != direct:
@@ -90,10 +96,10 @@ class Aggregator:
             if not faults:
                 groups[tuple(found)].append((row, place))
             elif not where or attempt(partial(self.evaluate, where, row, era)) is not False:
-                # A row that cannot be placed might belong to any group.
-                failures.append(faults[0])
-        raise_gravest(failures)
-        return groups
+                # It might belong to any group that its earlier links lead to.
+                known = takewhile(lambda each: not isinstance(each, FaultError), found)
+                unplaced[tuple(known)].append(faults[0])
+        return groups, unplaced
 
     def _candidates(self, aggregate: Aggregate, direct: KeyValues, era: Era) -> list[KeyValues]:
         keys, span = {}, None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
 
@@ -13,7 +13,7 @@ from engine.exact.failure import FaultError, attempt, raise_gravest
 from engine.graph.program import Era, Program
 from engine.model import expressions as ex
 from engine.model.types import Value
-from engine.model.walk import descendants, free_variables
+from engine.model.walk import Fingerprints, descendants, free_variables
 
 Evaluate = Callable[[ex.Expr, dict[str, Value], Era], Value]
 
@@ -23,9 +23,15 @@ class RowLister:
     program: Program
     store: Store
     evaluate: Evaluate
+    _fingerprint: Fingerprints = field(default_factory=Fingerprints)
+    _listed: dict[object, list[KeyValues]] = field(default_factory=dict)
 
     def rows(self, rows: ex.Rows, era: Era, hint: Hint | None = None) -> list[KeyValues]:
-        return sorted(set(self._rows(rows, era, hint or Hint())))
+        hint = hint or Hint()
+        identity = (self._fingerprint(rows), era, hint.span, *sorted(hint.keys.items()))
+        if identity not in self._listed:
+            self._listed[identity] = sorted(set(self._rows(rows, era, hint)))
+        return self._listed[identity]
 
     def every(self, rows: ex.EveryRow, era: Era, span: tuple[int, int] | None) -> list[KeyValues]:
         """Periods run over `span`, or else over the span of the data."""
@@ -42,13 +48,13 @@ class RowLister:
                 yield from self.every(rows, era, None)
             case ex.UnionRows():
                 for part in rows.parts:
-                    yield from self._rows(part, era, hint)
+                    yield from self.rows(part, era, hint)
             case ex.ProjectedRows():
                 yield from self._projected(rows, era, hint)
             case ex.JoinedRows():
                 yield from self._joined(rows, era, hint)
             case ex.SplitRows(position=at):
-                for key in self._rows(rows.source, era, hint):
+                for key in self.rows(rows.source, era, hint):
                     for fine in calendar.keys(rows.fine, *calendar.span(rows.coarse, int(key[at]))):
                         yield (*key[:at], fine, *key[at + 1 :])
 
@@ -74,7 +80,7 @@ class RowLister:
         for text, source, first, last in self.program.row_sources(rows.name, era):
             if given and not self.program.has_rows_in(source, self.store.has):
                 continue
-            for key in self._rows(source, text, hint):
+            for key in self.rows(source, text, hint):
                 start = (
                     schema.calendar.span(period, int(key[rows.keys.index(period.name)]))[0]
                     if period

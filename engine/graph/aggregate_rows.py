@@ -72,8 +72,10 @@ def _finer_values(
                     references.row_of_table(context, node, scope) or context.check(node, scope)
                 except FinerError as finer:
                     yield finer.values
-                except TariffError:
-                    pass  # A choice, or a mistake that is reported once the rows are known.
+                except TariffError as caught:
+                    # A choice, or a mistake that is reported once the rows are known.
+                    if not caught.problems:
+                        raise
             case syntax.Operation(operator="is one of" | "is not one of"):
                 yield from _finer_values(context, [node.operands[0]], scope)
             case syntax.Operation(operator="=" | "!=", operands=(left, syntax.Name() as right)) if (

@@ -1,4 +1,4 @@
-"""Spells out `share` as ordinary aggregates, so that no evaluator needs to know of it.
+"""Spells out `share` as ordinary aggregates, which traces and proofs already know.
 
 Each row gets its part rounded toward zero. The steps left over go to the largest remainders,
 and among equal remainders to the first keys.
@@ -14,10 +14,10 @@ from engine.graph.agreement import numeric, refuse_quotient
 from engine.graph.context import Context
 from engine.graph.scope import Scope
 from engine.model import types
-from engine.model.expressions import Cases, Const, Expr, Fail, Op, Worded
+from engine.model.expressions import Aggregate, Cases, Const, Expr, Fail, Key, Op, Round, Share
 from engine.model.faults import Fault, FaultKind
 from grammar import syntax
-from grammar.problems import error
+from grammar.problems import error, listing
 from grammar.syntax import Name, Node, Phrase
 
 
@@ -100,4 +100,26 @@ def check_share(context: Context, call: syntax.Call, scope: Scope) -> Expr:
         (Op(types.YES_NO, "<", (pooled, zero)), Op(kind, "negative", (handed,))),
     )
     template = "share of {0} for {1} out of {2}"
-    return Worded(kind, template, (written_pool, own_weight, summed), Cases(kind, cases, handed))
+    assert isinstance(pooled, Round) and isinstance(summed, Aggregate)
+    assert isinstance(uniform, Aggregate) and isinstance(members, Aggregate)
+    _refuse_finer_rows(call, summed, [key.span.text for key in keys])
+    return Share(
+        kind,
+        template,
+        (written_pool, own_weight, summed),
+        Cases(kind, cases, handed),
+        replace(uniform, weight=summed.operand),
+        members.matches[len(summed.matches) :],
+        pooled,
+        context.entry.name,
+    )
+
+
+def _refuse_finer_rows(call: syntax.Call, peers: Aggregate, across: list[str]) -> None:
+    held = {match.key for match in peers.matches if isinstance(match.inner, Key)}
+    if loose := [key for key in peers.rows.keys if key not in held and key not in across]:
+        raise error(
+            f"these rows differ by {listing(loose)} too, so the shares would not add up",
+            call.span,
+            "weight the share by a rule that has the same keys as this one",
+        )

@@ -210,3 +210,17 @@ class Aggregate(Expr):
     where: Expr | None = None
     weight: Expr | None = None
     window: Window | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Share(Worded):
+    """`meaning` defines it. The rest lets SQL rank all of a pool's members in one pass.
+
+    `peers` has each member's rounded pool as its operand, and its weight. `places` are the keys
+    that tell the members apart. `parts` are the pool as written, the own weight and the total.
+    """
+
+    peers: Aggregate
+    places: tuple[Match, ...]
+    pool: Round
+    rule: str

@@ -15,6 +15,12 @@ from engine.plan.rows import lower_rows, span_of
 
 
 def lower_aggregate(lower: Lowerer, aggregate: Aggregate, place: Place) -> Cell:
+    groups, faults = grouped(lower, aggregate, place)
+    return lower.cells.after(faults, groups.combined())
+
+
+def grouped(lower: Lowerer, aggregate: Aggregate, place: Place) -> tuple[Groups, list[Scalar]]:
+    """The rows that belong to each of the place's, and the faults met in finding them."""
     window = [aggregate.window] if aggregate.window else []
     ties: list[Match | Window] = [*aggregate.matches, *window]
     wanted = [lower.cell(tie.outer, place) for tie in ties]
@@ -24,10 +30,10 @@ def lower_aggregate(lower: Lowerer, aggregate: Aggregate, place: Place) -> Cell:
             span = span_of(lower, match.inner.type.period, lower.cells.whole(cell).count)
     rows, unlisted = lower_rows(lower, aggregate.rows, place.era, span)
     inner, captured = _inner_place(lower, aggregate, place, rows)
-    groups = _Groups(lower, aggregate, place, inner, captured)
+    groups = Groups(lower, aggregate, place, inner, captured)
     misplaced = groups.tie(wanted) if not inner.rows.empty else lower.s.null
     faults = [*(cell.fault for cell in wanted), unlisted, *groups.overflows, misplaced]
-    return lower.cells.after(faults, groups.combined())
+    return groups, faults
 
 
 def _inner_place(
@@ -64,7 +70,7 @@ def _inner_place(
 
 
 @dataclass
-class _Groups:
+class Groups:
     """`keys` pairs each grouping scalar with the outer scalar at which groups are looked up."""
 
     lower: Lowerer
@@ -77,7 +83,7 @@ class _Groups:
     def __post_init__(self) -> None:
         self.overflows: list[Scalar] = []
 
-    def _cell(self, expr: Expr | None, otherwise: bool | int) -> Cell:
+    def at_rows(self, expr: Expr | None, otherwise: bool | int) -> Cell:
         if not expr:
             return self.lower.cells.constant(otherwise)
         if self.inner.rows.empty:
@@ -87,26 +93,36 @@ class _Groups:
     def tie(self, wanted: list[Cell]) -> Scalar:
         """Adds the matches and the window. Gives the fault of a row that cannot be placed."""
         s, cells, window = self.lower.s, self.lower.cells, self.aggregate.window
-        direct, absent, faults = list(self.keys), [], []
+        direct, absent = list(self.keys), []
+        links: list[tuple[Scalar, list[tuple[Scalar, Scalar]]]] = []
         for tie, ours in zip([*self.aggregate.matches, window], wanted, strict=False):
             assert tie
             theirs, ours = cells.aligned([self.lower.cell(tie.inner, self.inner), ours], 1)
             self.keys.append((s.only_if(s.is_null(theirs.fault), theirs.count), ours.count))
             self.overflows.append(ours.fault)
-            faults.append(theirs.fault)
+            if getattr(tie, "key", None):
+                direct.append(self.keys[-1])
+                links.insert(0, (theirs.fault, []))
+                continue
+            links.append((theirs.fault, [self.keys[-1]]))
             if window and tie is window:
                 self.frame = Frame(window.strict, window.reach)
-            elif getattr(tie, "key", None):
-                direct.append(self.keys[-1])
             else:
                 absent.append(cells.is_absent(theirs.fault))
-        where = self._cell(self.aggregate.where, True)
+        where = self.at_rows(self.aggregate.where, True)
         excluded = s.any(*absent, s.all(s.is_null(where.fault), s.negation(where.count)))
-        fault = s.case([(excluded, s.null)], s.coalesce(*faults))
-        theirs_direct, ours_direct = ([pair[side] for pair in direct] for side in (0, 1))
-        return self.lower.relations.measure(
-            self.inner.rows, theirs_direct, "min", fault, ours_direct
-        )
+        misplaced = []
+        # A row that cannot be placed might belong to any group that its earlier links lead to.
+        for fault, key in links:
+            theirs_known, ours_known = ([pair[side] for pair in direct] for side in (0, 1))
+            counted = s.case([(excluded, s.null)], fault)
+            misplaced.append(
+                self.lower.relations.measure(
+                    self.inner.rows, theirs_known, "min", counted, ours_known
+                )
+            )
+            direct = direct + key
+        return s.coalesce(*misplaced)
 
     def _measure(self, function: str, operand: Scalar) -> Scalar:
         relations, rows = self.lower.relations, self.inner.rows
@@ -119,7 +135,7 @@ class _Groups:
         totals = relations.measure(rows, theirs, function, operand, positions.columns)
         return relations.measure(positions, positions.columns, function, totals, ours, self.frame)
 
-    def _summable(self, cell: Cell) -> Cell:
+    def summable(self, cell: Cell) -> Cell:
         """Each term is bounded so that no order of adding them can overflow."""
         s = self.lower.s
         count = s.bounded(cell.count, s.limit // max(1, self.inner.rows.relation.most))
@@ -127,15 +143,15 @@ class _Groups:
 
     def combined(self) -> Cell:
         s, cells, function = self.lower.s, self.lower.cells, self.aggregate.function
-        where = self._cell(self.aggregate.where, True)
+        where = self.at_rows(self.aggregate.where, True)
         operand, weight = (
-            self._cell(self.aggregate.operand, 1),
-            self._cell(self.aggregate.weight, 1),
+            self.at_rows(self.aggregate.operand, 1),
+            self.at_rows(self.aggregate.weight, 1),
         )
         if function in ("sum", "average"):
             operand, weight = (
-                self._summable(cells.multiply(operand, weight)),
-                self._summable(weight),
+                self.summable(cells.multiply(operand, weight)),
+                self.summable(weight),
             )
         row_fault = s.coalesce(
             where.fault, s.only_if(where.count, s.coalesce(operand.fault, weight.fault))

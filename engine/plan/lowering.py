@@ -18,6 +18,7 @@ from engine.plan.nodes import Label, Scalar
 from engine.plan.place import Place
 from engine.plan.relations import Relations
 from engine.plan.scalars import Scalars
+from engine.plan.shares import lower_share
 
 
 class Lowering:
@@ -64,6 +65,8 @@ class Lowering:
                 return self._logic(expr, place)
             case ex.Round():
                 return cells.rounded(self.cell(expr.operand, place), expr.step, expr.mode)
+            case ex.Share():
+                return lower_share(self, expr, place)
             case ex.Worded():
                 return self.cell(expr.meaning, place)
             case ex.AsOf():

@@ -111,6 +111,13 @@ class Frame:
     reach: int | None
 
 
+@dataclass(frozen=True)
+class Ranking:
+    """Makes a measure number the rows that agree on its first `held` keys: by operand, then key."""
+
+    held: int
+
+
 @dataclass(frozen=True, eq=False)
 class Measure:
     """The `sum`, `min` or `max` of a scalar's non-null values, for each value of some keys."""
@@ -119,7 +126,7 @@ class Measure:
     keys: tuple[Scalar, ...]
     function: str
     operand: Scalar
-    frame: Frame | None = None
+    frame: Frame | Ranking | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,6 +16,7 @@ from engine.plan.nodes import (
     Measure,
     Points,
     Projection,
+    Ranking,
     Relation,
     Scalar,
     Scan,
@@ -123,6 +124,7 @@ class Relations:
             schema = self.facts.schema
             is_list = len(keys) == 1 and schema.keys[scan.keys[0]].listed_in == table
             sure = not keys or (is_list and keys[0].listed and not keys[0].nullable)
+            sure = sure or self._in_complete(table, keys) is s.true
             cell = self._stored("fetch", keys, scan, column, facts, not sure)
         return (
             s.is_null(cell),
@@ -131,7 +133,26 @@ class Relations:
         )
 
     def has_row(self, table: str, keys: Sequence[Scalar]) -> Scalar:
-        return self.s.negation(self.lookup(table, ROW_NUMBER, keys)[0])
+        return self._in_complete(table, keys) or self.s.negation(
+            self.lookup(table, ROW_NUMBER, keys)[0]
+        )
+
+    def _in_complete(self, table: str, keys: Sequence[Scalar]) -> Scalar | None:
+        """Whether a complete table has a row, which takes no join. None if that cannot be told."""
+        s, facts = self.s, self.facts.tables.get(table)
+        if not facts or not facts.complete or any(key.nullable for key in keys):
+            return None
+        tests = []
+        for name, key in zip(self.facts.schema.tables[table].keys, keys, strict=True):
+            column = facts.columns[name]
+            if column.storage == "integer":
+                tests += [
+                    s.compare(">=", key, s.constant(column.low)),
+                    s.compare("<=", key, s.constant(column.high)),
+                ]
+            elif not key.listed:
+                return None
+        return s.all(*tests)
 
     def project(
         self,
@@ -179,14 +200,14 @@ class Relations:
         function: str,
         operand: Scalar,
         at: Sequence[Scalar],
-        frame: Frame | None = None,
+        frame: Frame | Ranking | None = None,
     ) -> Scalar:
         """A measure over `rows` grouped by `keys`, read where those equal `at`, or else null."""
         s = self.s
         if rows.empty or any(scalar.null for scalar in (operand, *keys, *at)):
             return s.null
         measure = s.shared(Measure(rows.relation, tuple(keys), function, operand, frame))
-        models = [operand]
+        models = [s.one, s.constant(rows.relation.most)] if function == "rank" else [operand]
         if function == "sum":
             ends = (
                 end * count

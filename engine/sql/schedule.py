@@ -6,7 +6,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 
-from engine.plan.nodes import Join, Measure, Output, Projection, Relation, Scalar, Scan, Union
+from engine.plan.nodes import (
+    Join,
+    Measure,
+    Output,
+    Projection,
+    Ranking,
+    Relation,
+    Scalar,
+    Scan,
+    Union,
+)
 from engine.sql.layers import source_of
 
 Node = Relation | Measure
@@ -78,7 +88,8 @@ def _parts(node: Node) -> Sequence[Scalar | Node]:
 
 def _grouping(node: Node) -> object:
     if isinstance(node, Measure):
-        return node.source, node.keys, node.frame
+        # A ranking numbers only its own rows, so it shares no pass.
+        return node if isinstance(node.frame, Ranking) else (node.source, node.keys, node.frame)
     if isinstance(node, Projection) and node.distinct:
         return node.source, node.columns, None
     return node

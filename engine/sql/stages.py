@@ -102,7 +102,11 @@ class _Builder:
         measures = batch.measures
         first, only_measures = measures[0], len(measures) == len(batch.nodes)
         filters = not_null(first.keys)
-        filters += common_to(measures) if only_measures and not first.frame else []
+        filters += (
+            common_to(measures)
+            if only_measures and not isinstance(first.frame, nodes.Frame)
+            else []
+        )
         roots = [*first.keys, *(each.operand for each in measures)]
         layers = Layers(self, first.source, roots, filters)
         keys = [layers.columns[key] for key in first.keys]
@@ -110,17 +114,21 @@ class _Builder:
             named(_own(key), name) for key, name in zip(keys, _numbered(len(keys)), strict=True)
         ]
         for measure in measures:
-            operand: exp.Expr = _own(layers.columns[measure.operand])
-            is_sum = measure.function == "sum"
-            wide = is_sum and measure.operand.size * first.source.most >= 2**63
-            if wide and not is_wide(measure.operand) and self.dialect.sums_wrap:
-                operand = exp.Cast(this=operand, to=self.dialect.integer_type(True))
-            built: exp.Expr = _FUNCTIONS[measure.function](this=operand)
-            built = _along(built, keys, first.frame) if first.frame else built
-            built = exp.Cast(this=built, to=self.dialect.integer_type(wide)) if is_sum else built
+            built = self._measured(measure, _own(layers.columns[measure.operand]), keys)
             expressions.append(named(built, self._columns[measure]))
         select = layers.select(*expressions)
         return select if first.frame or not keys else select.group_by(*map(_own, keys), copy=False)
+
+    def _measured(self, measure: Measure, operand: exp.Expr, keys: list[str]) -> exp.Expr:
+        if isinstance(measure.frame, nodes.Ranking):
+            return _ranked(operand, keys, measure.frame.held)
+        is_sum = measure.function == "sum"
+        wide = is_sum and measure.operand.size * measure.source.most >= 2**63
+        if wide and not is_wide(measure.operand) and self.dialect.sums_wrap:
+            operand = exp.Cast(this=operand, to=self.dialect.integer_type(True))
+        built: exp.Expr = _FUNCTIONS[measure.function](this=operand)
+        built = _along(built, keys, measure.frame) if measure.frame else built
+        return exp.Cast(this=built, to=self.dialect.integer_type(wide)) if is_sum else built
 
     def _rows(self, relation: Relation) -> exp.Query:
         match relation:
@@ -191,3 +199,10 @@ def _along(built: exp.Expr, keys: list[str], frame: nodes.Frame) -> exp.Expr:
     )
     order = exp.Order(expressions=[exp.Ordered(this=_own(keys[-1]))])
     return exp.Window(this=built, partition_by=[*map(_own, keys[:-1])], order=order, spec=spec)
+
+
+def _ranked(operand: exp.Expr, keys: list[str], held: int) -> exp.Expr:
+    order = exp.Order(
+        expressions=[exp.Ordered(this=each) for each in [operand, *map(_own, keys[held:])]]
+    )
+    return exp.Window(this=exp.RowNumber(), partition_by=[*map(_own, keys[:held])], order=order)

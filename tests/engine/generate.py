@@ -82,9 +82,12 @@ class Generator:
         body, rounding = self.number(grain, 3, quotient=True), f", rounded {mode}to {step}"
         if self.chance(0.4):
             body, rounding = self.number(grain, 3), ""
-        elif grain == "plant, slot" and self.chance(0.3):
+        elif grain == "plant, slot" and self.chance(0.5):
             pool = self.pick("price", "100", "rate", "sum(flow across plant)")
-            body = f"share({pool} weighted by abs({self.number(grain, 1)}) + 0 * flow across plant)"
+            peers = self.pick("", "with the same zone", "with the same cap", "with the same group")
+            peers += f" where {self.condition(grain, 0)}" * self.chance(0.3)
+            weight = self.pick("1", "abs(flow)", self.number(grain, 1))
+            body = f"share({pool} weighted by {weight} over meter across plant {peers})"
         dated = self.pick("", "as in force at end of month") * ("month" in grain)
         rows = f"for each row of {GRAINS[grain]}"
         lines = [f"rule {name} per {grain}: number {rounding} {rows} {dated} = {body}"]
@@ -152,7 +155,8 @@ class Generator:
             over = f"over {GRAINS[grain]} across {across}"
             order = f"ahead by {self.pick('lowest', 'highest')} {self.pick(*self.visible(grain))}"
             options += [(grain, over), (grain, f"{over} {order}")]
-            options += [(grain, f"{over} with the same {self.pick('zone', 'flag', 'fuel')}")]
+            same = f"{over} with the same {self.pick('zone', 'flag', 'fuel', 'size', 'cap')}"
+            options += [(grain, same), (grain, f"{same} {order}")]
         if grain == "plant, slot":
             spans = ["so far", "so far in day", "in the last 2 slots", "in the last 3 slots"]
             options += [(grain, f"over meter {span}") for span in spans]

@@ -48,6 +48,7 @@ MISTAKES = {
     "rule a per hour: yes/no = hour >= 16:00": "time of hour",
     "rule a per day: yes/no = weekday = monday": "weekday of day",
     "rule a per day: yes/no = month is one of (june, july)": "month_name of day",
+    "rule a per plant: $, rounded to 1 = share($1 weighted by 1 over meter across plant)": "add up",
     "exemption e from nothing when yes": "there is no rule `nothing`",
     "rule a: $ = $1 rule a: $ = $2": "already defined",
     "rule a per plant: MW, owed by zone = size": "only money is owed",
@@ -100,3 +101,9 @@ def test_a_badly_written_example(cli, rules, example, words):
     done = cli("test", rules(EXAMPLE + example))
     assert done.status == 2
     assert words in done.err
+
+
+def test_a_broken_rule_is_not_echoed_by_those_that_sum_it(rules, data):
+    with pytest.raises(tariff.TariffError) as caught:
+        tariff.run(rules(HEAD + "rule a per plant: $ = size rule b per zone: $ = sum(a)"), data())
+    assert len(caught.value.problems) == 1
