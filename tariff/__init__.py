@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from grammar.problems import Problem, TariffError
     from tariff.api.check import CheckReport, check
+    from tariff.api.diff import Redline, diff
     from tariff.api.examples import ExampleReport, test
     from tariff.api.explanations import Memo, explain
     from tariff.api.rulebooks import Rulebook, bundled, load
@@ -13,31 +14,39 @@ if TYPE_CHECKING:
     from tariff.api.show import Shown, show
     from tariff.api.sql import sql
     from tariff.api.tables import Table
+    from tariff.api.template import template
+    from tariff.api.validate import Validation, validate
 
 __all__ = [
     "CheckReport",
     "ExampleReport",
     "Memo",
     "Problem",
+    "Redline",
     "Rulebook",
     "Run",
     "Shown",
     "Table",
     "TariffError",
+    "Validation",
     "bundled",
     "check",
+    "diff",
     "explain",
     "load",
     "run",
     "show",
     "sql",
+    "template",
     "test",
+    "validate",
 ]
 
 # Each is imported when first used, so that a command loads only the libraries that it needs.
 _HOMES = {
     "grammar.problems": "Problem TariffError",
     "tariff.api.check": "CheckReport check",
+    "tariff.api.diff": "Redline diff",
     "tariff.api.examples": "ExampleReport test",
     "tariff.api.explanations": "Memo explain",
     "tariff.api.rulebooks": "Rulebook bundled load",
@@ -45,6 +54,8 @@ _HOMES = {
     "tariff.api.show": "Shown show",
     "tariff.api.sql": "sql",
     "tariff.api.tables": "Table",
+    "tariff.api.template": "template",
+    "tariff.api.validate": "Validation validate",
 }
 
 

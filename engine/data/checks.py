@@ -32,7 +32,7 @@ class Checker:
     facts: dict[str, TableFacts]
     flaws: Flaws
 
-    def check(self, name: str) -> None:
+    def check(self, name: str, names_known: bool = False) -> None:
         schema, columns = self.layout.schema, self.facts[name].columns
         for read in schema.tables[name].inputs.values():
             if read.name in columns:
@@ -40,7 +40,7 @@ class Checker:
         for column, kind in schema.columns(name).items():
             listed_in = schema.list_of(kind)
             if column in columns and listed_in in self.facts:
-                if (name, (column,)) != (listed_in, schema.tables[name].keys):
+                if not names_known and (name, (column,)) != (listed_in, schema.tables[name].keys):
                     self._unknown_names(name, column, listed_in)
                 columns[column] = replace(columns[column], listed=True)
             elif column in columns and kind.kind == "entity" and kind.key:

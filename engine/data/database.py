@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import shutil
 import tempfile
 import weakref
@@ -16,6 +17,7 @@ from typing import Any
 import duckdb
 
 from engine.data.facts import sql_safe
+from grammar.problems import error
 
 _SETTINGS: dict[str, Any] = {
     "autoinstall_known_extensions": False,
@@ -37,6 +39,7 @@ class Database:
         spill = {"temp_directory": str(self.folder / "spill")}
         self.connection = duckdb.connect(config=_SETTINGS | spill)
         self.connection.execute("SET enable_progress_bar = false")
+        self._limit_memory()
         self.close = weakref.finalize(self, _close, self.connection, self.folder)
         self._numbers = count(1)
         self._lock = RLock()
@@ -44,9 +47,23 @@ class Database:
         if watcher := on_open.get():
             watcher(self)
 
+    def _limit_memory(self) -> None:
+        ((threads,),) = self.connection.execute("SELECT current_setting('threads')").fetchall()
+        limit = os.environ.get("TARIFF_MEMORY") or f"{max(1400, 350 * int(threads))}MB"
+        try:
+            self.connection.execute(f"SET memory_limit = {literal(limit)}")
+        except duckdb.Error:
+            raise error(
+                f"`{limit}` is not an amount of memory", help="write 8GB", place="TARIFF_MEMORY"
+            ) from None
+
     def query(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
         with self._lock:
-            return self.connection.execute(sql, parameters).fetchall()
+            try:
+                return self.connection.execute(sql, parameters).fetchall()
+            except duckdb.OutOfMemoryException:
+                help = "free some disk space, or allow more memory, as in TARIFF_MEMORY=8GB"
+                raise error("this job fits neither in memory nor on disk", help=help) from None
 
     def one(self, sql: str, *parameters: Any) -> tuple[Any, ...]:
         return self.query(sql, *parameters)[0]
@@ -62,6 +79,14 @@ class Database:
     def drop_scratch(self) -> None:
         while self._scratch:
             self.query(f"DROP TABLE IF EXISTS {quoted(self._scratch.pop())}")
+
+    def drop(self, name: str) -> None:
+        """Drops a table, or a view together with the rows behind it."""
+        try:
+            self.query(f"DROP TABLE IF EXISTS {quoted(name)}")
+        except duckdb.CatalogException:
+            self.query(f"DROP VIEW {quoted(name)}")
+            self.query(f"DROP TABLE IF EXISTS {quoted(name + '#rows')}")
 
     def types_of(self, relation: str) -> dict[str, str]:
         return {row[0]: row[1] for row in self.query(f"DESCRIBE SELECT * FROM {relation}")}

@@ -12,10 +12,12 @@ from engine.data.checks import Checker
 from engine.data.columns import sql_type, storage_of
 from engine.data.database import Database
 from engine.data.dataset import Dataset
+from engine.data.express import Express
 from engine.data.facts import ROW_NUMBER, ColumnFacts, Facts, TableFacts, sql_safe, stored_name
 from engine.data.flaws import Flaws, at
 from engine.data.headers import Layout
 from engine.data.holes import spread
+from engine.data.names import Names
 from engine.data.store import MemoryStore
 from engine.data.tables import Stored, measure, store_table
 from engine.model.types import NUMBER, Type, Value
@@ -42,10 +44,19 @@ def load(
     schema, found = layout.schema, flaws or Flaws()
     found.found += layout.flaws.found
     stored: dict[str, Stored] = {}
+    measured: dict[str, TableFacts] = {}
+    names = Names(database, schema, stored)
+    trims = any(
+        f.drops_incomplete or f.drops_unlisted for each in layout.feeds.values() for f in each
+    )
+    express = None if flaws or only or trims else Express(database, layout, names)
     for name in _needed(layout, wanted):
         progress(f"Reading {layout.raw[name].locate()}")
         try:
-            stored[name] = store_table(database, layout, name, found, bool(flaws), only or {})
+            if clean := express and express.store(name):
+                stored[name], measured[name] = clean
+            else:
+                stored[name] = store_table(database, layout, name, found, bool(flaws), only or {})
         except TariffError as caught:
             found.add_each("file", "error", name, caught.problems)
         except _DAMAGE as failure:
@@ -58,11 +69,15 @@ def load(
     checker = Checker(database, layout, {}, found)
     for name in stored:
         checker.drop_unlisted(name, stored)
-    checker.facts = {name: measure(database, name, table.columns) for name, table in stored.items()}
+    checker.facts = {
+        name: measured.get(name) or measure(database, name, table.columns)
+        for name, table in stored.items()
+    }
     for name in stored:
-        checker.check(name)
+        checker.check(name, names_known=name in measured)
     if not flaws:
         found.raise_if_any()
+        names.encode(checker.facts)
     givens = {rule: table for rule, table in layout.givens.items() if table in stored}
     origins = {name: table.origins for name, table in stored.items() if table.origins}
     return Dataset(database, Facts(schema, checker.facts, givens), layout.raw, found.notes, origins)
@@ -74,7 +89,9 @@ def _needed(layout: Layout, wanted: Collection[str] | None) -> list[str]:
     names = {*(layout.raw if wanted is None else wanted)} & layout.raw.keys()
     names |= {n for n, feeds in layout.feeds.items() if any(f.drops_incomplete for f in feeds)}
     lists = {schema.list_of(kind) for name in names for kind in schema.columns(name).values()}
-    return [name for name in layout.raw if name in names | lists]
+    return sorted(
+        (name for name in layout.raw if name in names | lists), key=lambda n: n not in lists
+    )
 
 
 def from_memory(store: MemoryStore, database: Database) -> Dataset:

@@ -19,7 +19,11 @@ ERROR_CELLS = (
 
 
 class RawTable(Protocol):
-    """`name` is what the file or sheet is called, without any ending."""
+    """`name` is what the file or sheet is called, without any ending.
+
+    A reader may also have `stream(database, fewest_bytes)`: if the table is that large, a relation
+    that reads it without storing it. Without `#row`, its rows are numbered from 0 as they come.
+    """
 
     @property
     def name(self) -> str: ...
@@ -91,6 +95,14 @@ class Stack:
                 f'(SELECT {columns}"#row" + {index << self.bits} AS "#row" FROM {relation})'
             )
         return union(selects)
+
+    def stream(self, database: Database, fewest_bytes: int) -> str | None:
+        """Parts that can be read again at no cost keep their row numbers."""
+        return (
+            self.open(database)
+            if all(hasattr(part, "parquet_path") for part in self.parts)
+            else None
+        )
 
     def locate(self, row: int | None = None) -> Location:
         if row is not None:

@@ -132,7 +132,7 @@ def name_sql(text: str) -> str:
     """Without blanks around it or our guard against formulas, and with accents in one form."""
     # Cleaning costs more than testing for the need of it.
     clean = f"{text} >= '(' AND strlen({text}) = length({text}) AND right({text}, 1) > ' '"
-    unguarded = f"regexp_replace({trimmed(text)}, '^''([=+@\\t\\r-])', '\\1')"
+    unguarded = f"regexp_replace({trimmed(text)}, '^''(''*[=+@\\t\\r-])', '\\1')"
     return f"CASE WHEN {clean} THEN {text} ELSE nfc_normalize({unguarded}) END"
 
 

@@ -59,7 +59,7 @@ def store_table(
             repeats.settle()
         else:
             origins = _merge(repeats, parts)
-    database.query(f"DROP TABLE IF EXISTS {quoted(stored_name(name))}")
+    database.drop(stored_name(name))
     database.query(f"ALTER TABLE {whole.table} RENAME TO {quoted(stored_name(name))}")
     return Stored(whole.columns, holes, origins)
 

@@ -43,7 +43,12 @@ class CsvTable(Grid):
             raise refusal(self.file.place, "there is no data: this file is empty")
         return self.heading.headers
 
+    def stream(self, database: Database, fewest_bytes: int) -> str | None:
+        self._direct = self.file.path.stat().st_size >= fewest_bytes and self._suits_duckdb()
+        return self._scan() if self._direct else None
+
     def open(self, database: Database) -> str:
+        self._direct = False
         if self._suits_duckdb():
             with suppress(duckdb.InvalidInputException):
                 relation, self._direct = self._read_directly(database), True
@@ -186,16 +191,19 @@ class CsvTable(Grid):
             and b'  "' not in self.file.start(_SAMPLE_BYTES)
         )
 
-    def _read_directly(self, database: Database) -> str:
-        headers, table = self.heading.headers, quoted(database.scratch_name("raw"))
-        cells = [f"c{index}" for index in range(len(headers))]
-        columns = ", ".join(f"'{cell}': 'VARCHAR'" for cell in cells)
-        database.query(
-            f"CREATE TABLE {table} AS FROM read_csv({file_literal(self.file.path)}, header=false, "
+    def _scan(self) -> str:
+        columns = ", ".join(f"'c{at}': 'VARCHAR'" for at in range(len(self.heading.headers)))
+        return (
+            f"read_csv({file_literal(self.file.path)}, header=false, "
             f"skip={self._skipped}, auto_detect=false, delim={literal(self._separator)}, "
             f"""quote='"', escape='"', compression='none', hive_partitioning=false, """
             f"columns={{{columns}}})"
         )
+
+    def _read_directly(self, database: Database) -> str:
+        headers, table = self.heading.headers, quoted(database.scratch_name("raw"))
+        cells = [f"c{index}" for index in range(len(headers))]
+        database.query(f"CREATE TABLE {table} AS FROM {self._scan()}")
         texts = f"concat({', '.join(cells)})"
         is_data = (
             f"CASE WHEN c0 > '!' AND c0 <> {literal(headers[0])} THEN true "

@@ -19,6 +19,7 @@ class ParquetTable:
 
     def __post_init__(self) -> None:
         self.name, self.traits = self.file.stem, Traits(self.file.within)
+        self.parquet_path = self.file.path
         self._types: dict[str, str] = {}
 
     def headers(self, database: Database) -> list[str]:
@@ -35,6 +36,10 @@ class ParquetTable:
             columns.append(f"{f'decode({quoted(name)})' if as_text else quoted(name)} AS c{index}")
         source = self._source(", file_row_number=true")
         return f'(SELECT {", ".join(columns)}, file_row_number AS "#row" FROM {source})'
+
+    def stream(self, database: Database, fewest_bytes: int) -> str | None:
+        large = self.file.path.stat().st_size >= fewest_bytes
+        return f'(SELECT * EXCLUDE ("#row") FROM {self.open(database)})' if large else None
 
     def locate(self, row: int | None = None) -> Location:
         return Location(self.file.label, None if row is None else row + 1, counted_in="row")

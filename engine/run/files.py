@@ -162,4 +162,5 @@ def write_findings(findings: Sequence[Result], path: Path) -> None:
 def _safe(text: str) -> str:
     """A spreadsheet would take text that starts with a sign for a formula."""
     signs = ", ".join(str(ord(sign)) for sign in "=+-@\t\r")
-    return f"CASE WHEN ord({text}) IN ({signs}) THEN '''' || {text} ELSE {text} END"
+    first = f"CASE WHEN prefix({text}, '''') THEN ltrim({text}, '''') ELSE {text} END"
+    return f"CASE WHEN ord({first}) IN ({signs}) THEN '''' || {text} ELSE {text} END"

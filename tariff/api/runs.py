@@ -64,18 +64,26 @@ class Run(Mapping[str, Table]):
         return summarise(self._settlement, self._selection.offers, rows).model_dump(mode="json")
 
     def save(self, folder: str | os.PathLike[str], format: str = "csv") -> list[Path]:
-        """Writes a file for each result, and one of findings if there are any."""
+        """Writes a file for each result, and one of any findings; or, for `xlsx`, one workbook."""
         folder = Path(folder)
-        if format not in _WRITERS:
-            raise error(f"results are saved as {listing(_WRITERS, 'or')}, not `{format}`")
+        if format not in (formats := [*_WRITERS, "xlsx"]):
+            raise error(f"results are saved as {listing(formats, 'or')}, not `{format}`")
         refuse_data_folder(folder, self._data.location)
-        found = [each for each in self._settlement.findings if each.count]
         with staged(folder, self._data.files) as staging:
-            for result in self._settlement.results:
-                _WRITERS[format](result, staging / f"{result.rule.name}.{format}")
-            if found or _holds_findings(folder / _FINDINGS_FILE):
-                write_findings(found, staging / _FINDINGS_FILE)
+            if format == "xlsx":
+                from reports.results_workbook import RESULTS_FILE, write_results
+
+                write_results(self._settlement, staging / RESULTS_FILE)
+            else:
+                self._write_tables(staging, format, _holds_findings(folder / _FINDINGS_FILE))
             return [folder / path.name for path in sorted(staging.iterdir())]
+
+    def _write_tables(self, folder: Path, format: str, replace_findings: bool) -> None:
+        for result in self._settlement.results:
+            _WRITERS[format](result, folder / f"{result.rule.name}.{format}")
+        found = [each for each in self._settlement.findings if each.count]
+        if found or replace_findings:
+            write_findings(found, folder / _FINDINGS_FILE)
 
     def __str__(self) -> str:
         return summary_text(self._settlement, self._selection.offers)

@@ -31,7 +31,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         _application(arguments)(arguments, prog_name="tariff")
     except TariffError as caught:
-        pairs = [*arguments, *map("=".join, pairwise(arguments))]
+        pairs = [*arguments, *(f"{a}={b}" for a, b in pairwise(arguments))]
         report_problems(caught, as_json="--format=json" in pairs)
         sys.exit(BAD_INPUT)
 

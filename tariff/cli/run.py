@@ -18,7 +18,9 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write a file for each result here.")
     ] = None,
-    out_format: Annotated[Literal["csv", "parquet"], typer.Option(help="What to write.")] = "csv",
+    out_format: Annotated[
+        Literal["csv", "parquet", "xlsx"], typer.Option(help="What to write.")
+    ] = "csv",
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 on a gap or a finding.")
     ] = False,
