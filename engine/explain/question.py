@@ -10,11 +10,10 @@ from engine.data.store import Hint, Store
 from engine.exact.failure import FaultError, attempt
 from engine.exact.trace import Step, trace
 from engine.explain.tracer import Tracer, members_of
-from engine.graph import calendar
 from engine.graph.program import Era, Program
-from engine.graph.references import at_keys, no_rows
+from engine.graph.references import no_rows
 from engine.graph.rules import Rule
-from engine.graph.scope import scope_of, variables
+from engine.graph.scope import scope_of
 from engine.model import expressions as ex
 from engine.model.times import UnreadableError
 from engine.model.types import Value
@@ -77,23 +76,30 @@ def total_of(program: Program, rule: Rule, keys: tuple[str, ...]) -> Rule:
     """A rule that adds up another, at keys that its rows have or lead to."""
     if not rule.rows:
         raise no_rows(rule, None)
-    schema = program.schema
-    row, matches = scope_of(schema, rule.keys, 1), []
-    for key in keys:
-        if not (route := row.route(key, rule.entry.span)):
-            raise _wrong_keys(rule, dict.fromkeys(keys))
-        period = schema.period_among(rule.keys) if schema.keys[key].type.period else None
-        own = period.name if period else key if key in rule.keys else None
-        matches.append(ex.Match(route.value, ex.Key(schema.keys[key].type, key), own))
+    schema, matches = program.schema, []
     if sum(bool(schema.keys[key].type.period) for key in keys) > 1:
         raise error("there is more than one period among the keys", help="give only the shortest")
-    names = variables(rule.keys, 1)
-    own_keys = tuple(ex.Key(schema.keys[k].type, n) for k, n in zip(rule.keys, names, strict=True))
-    value = at_keys(schema, rule, own_keys)
-    value = calendar.on_its_day(row.moment, value) if row.moment else value
-    rows = ex.RuleRows(rule.keys, rule.id)
-    total = ex.Aggregate(rule.type, "sum", rows, names, tuple(matches), value)
+    for key in keys:
+        if not (inner := route_to(program, rule, key)):
+            raise _wrong_keys(rule, dict.fromkeys(keys))
+        period = schema.period_among(rule.keys) if schema.keys[key].type.period else None
+        own = period.name if period else inner.variable if isinstance(inner, ex.Key) else None
+        matches.append(ex.Match(inner, ex.Key(schema.keys[key].type, key), own))
+    rows, value = ex.RuleRows(rule.keys, rule.id), program.on_its_day(rule)
+    total = ex.Aggregate(rule.type, "sum", rows, rule.keys, tuple(matches), value)
     return Rule(_TOTAL + rule.id, rule.entry, keys, rule.type, total, total)
+
+
+def route_to(program: Program, rule: Rule, key: str) -> ex.Expr | None:
+    """A key as seen from a rule's row. Of several ways to a party, the one by which it owes."""
+    if rule.party and rule.party.type.key == key and key not in rule.keys:
+        return program.on_its_day(rule, rule.party) if _reads_rules(rule.party) else rule.party
+    route = scope_of(program.schema, rule.keys).route(key, rule.entry.span)
+    return route.value if route else None
+
+
+def _reads_rules(expr: ex.Expr) -> bool:
+    return any(isinstance(node, ex.Ref) for node in descendants(expr))
 
 
 def answer(program: Program, store: Store, question: Question) -> Step:

@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, Unpack
 
+from engine.data.dataset import Dataset
 from engine.data.store import KeyValues, Store
 from engine.exact.trace import Step
 from engine.explain.question import Question, answer, ask, read_keys, rules_behind
 from engine.explain.series import foremost_step, through_the_day
+from engine.explain.stores import OneNameStore, OtherNameError
 from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.model.periods import to_date
 from engine.run.selection import tables_needed
-from grammar.problems import error
+from grammar.problems import TariffError, error
 from reports.documents import formats
 from reports.documents.blocks import Document, Picture
 from reports.explanation.compose import ROWS, compose
 from reports.explanation.model import Provenance
 from reports.explanation.outline import Invocation, Linker, Outline
-from tariff.api import fingerprints
-from tariff.api.data import DataLike, OpenData, open_data
+from tariff.api.data import DataLike
 from tariff.api.documents import ChartFormat, Report
-from tariff.api.rulebooks import Options, Rulebook, RulebookLike, library, load
+from tariff.api.origins import Origin, release
+from tariff.api.rulebooks import Options, RulebookLike, load
 
 if TYPE_CHECKING:
     from tariff.api.runs import Run
@@ -31,34 +33,21 @@ if TYPE_CHECKING:
 
 Keys = Mapping[str, object]
 
+_SMALL_DATA = 2**20  # bytes
 
-@dataclass(frozen=True)
-class Origin:
-    """The rulebook and the data that a report is made from."""
 
-    book: Rulebook
-    data: OpenData
+def invocation(origin: Origin | None) -> Invocation | None:
+    return (
+        Invocation(origin.rules, str(origin.data), origin.options)
+        if origin and origin.data
+        else None
+    )
 
-    @property
-    def invocation(self) -> Invocation | None:
-        if not self.data.location:
-            return None
-        settings, location = self.book._settings, self.book._location
-        options = ["--version", settings.version] if settings.version else []
-        options += ["--as-known", str(settings.as_known)] if settings.as_known else []
-        options += [
-            word for name, value in settings.set.items() for word in ("--set", f"{name}={value}")
-        ]
-        rules = location.name if library().get(location.name) == location else str(location)
-        return Invocation(rules, str(self.data.location), options)
 
-    def provenance(self, command: str | None) -> Provenance:
-        return Provenance(
-            program=fingerprints.release(),
-            command=command,
-            rules=fingerprints.combined(fingerprints.rule_hashes(self.book._book)),
-            files=fingerprints.file_hashes(self.data.files, self.data.location),
-        )
+def provenance(origin: Origin, command: str | None) -> Provenance:
+    return Provenance(
+        program=release(), command=command, rules=origin.rules_hash, files=origin.data_hashes
+    )
 
 
 class Memo(Report):
@@ -66,14 +55,15 @@ class Memo(Report):
 
     def __init__(self, step: Step, origin: Origin | None = None, rows: int = ROWS) -> None:
         self._step, self._explanation = step, compose(step, rows)
-        self._invocation = origin.invocation if origin else None
+        self._invocation = invocation(origin)
         if origin:
             told, typed = self._explanation, self._invocation
-            self._inputs, day = origin.data.files, _day_of_text(step)
-            told.provenance = origin.provenance(
+            self._inputs, day = origin.opened.files, _day_of_text(step)
+            told.provenance = provenance(
+                origin,
                 typed.command(told.rule, told.keys | ({} if day is None else {"day": day}))
                 if typed
-                else None
+                else None,
             )
 
     @property
@@ -108,7 +98,10 @@ class Memo(Report):
         return Outline(self._explanation, self._invocation, None, self._chart(chart)).document()
 
     def _chart(self, format: ChartFormat) -> Picture | None:
-        if not format or not (series := through_the_day(foremost_step(self._step))):
+        series = None
+        with suppress(OtherNameError):
+            series = through_the_day(foremost_step(self._step)) if format else None
+        if not format or not series:
             return None
         from reports.explanation.chart import draw
 
@@ -135,8 +128,13 @@ def explain(
     book = load(rulebook, **options)
     program = book._program
     question = question_for(program, name, keys, rows)
-    origin = Origin(book, open_data(program, data))
-    dataset = origin.data.read(rules_behind(program, question.rule), progress)
+    origin, rules = Origin(book, data), rules_behind(program, question.rule)
+    if only := _one_name(origin, question):
+        # Most memos need one name's rows. Any that needs more, or fails, is tried on all.
+        with suppress(OtherNameError, TariffError):
+            store = OneNameStore(origin.opened.read(rules, progress, only), only)
+            return Memo(answer(program, store, question), origin, rows)
+    dataset = origin.opened.read(rules, progress)
     progress("Explaining")
     return Memo(answer(program, dataset, question), origin, rows)
 
@@ -147,7 +145,7 @@ def explain_run(run: Run, name: str, keys: Keys | None = None, rows: int = ROWS)
     question = question_for(program, name, keys, rows)
     return Memo(
         answer(program, with_tables_for(run, question.rule), question),
-        Origin(run._rulebook, run._data),
+        origin_of(run),
         rows,
     )
 
@@ -157,7 +155,7 @@ def explain_store(program: Program, store: Store, rule: Rule, key: KeyValues) ->
     return Memo(answer(program, store, Question(rule, dict(zip(rule.keys, key, strict=True)))))
 
 
-def with_tables_for(run: Run, rule: Rule) -> Store:
+def with_tables_for(run: Run, rule: Rule) -> Dataset:
     """A table that the run did not need must not pass for one that the data lacks."""
     program, dataset, opened = run._settlement.program, run._settlement.dataset, run._data
     rules = rules_behind(program, rule)
@@ -179,9 +177,30 @@ def written(keys: Keys | None) -> dict[str, str]:
     return {key: str(value) for key, value in (keys or {}).items()}
 
 
+def _one_name(origin: Origin, question: Question) -> dict[str, str]:
+    """The one name whose rows are likely to be enough, where the data is large."""
+    program, rule = origin.book._program, question.rule
+    if (
+        question.is_total
+        or not rule.rows
+        or sum(f.stat().st_size for f in origin.opened.files) < _SMALL_DATA
+    ):
+        return {}
+    tables = [program.schema.tables[name] for name in program.row_tables(rule.rows)]
+    names = (key for key in rule.keys if program.schema.keys[key].type.kind == "entity")
+    shared = [key for key in names if all(key in table.keys for table in tables)]
+    return {key: str(question.keys[key]) for key in shared[:1]}
+
+
 def _day_of_text(step: Step) -> str | None:
     """A day that picks out the text, where a rule with no period is not under the latest."""
     program = step.evaluator.program
     if program.schema.period_among(step.rule.keys) or step.era is program.eras[-1]:
         return None
     return str(to_date(program.eras[program.eras.index(step.era) + 1].first_day - 1))
+
+
+def origin_of(run: Run) -> Origin:
+    return getattr(run, "_origin", None) or Origin(
+        run._rulebook, run._data.location or {}, run._data
+    )
