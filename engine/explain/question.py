@@ -119,11 +119,11 @@ def answer(program: Program, store: Store, question: Question) -> Step:
     if isinstance(failure, FaultError) and (
         isinstance(step, FaultError) or not (failure.absent and step.rule.optional)
     ):
-        _refuse_unknown_names(store, question.keys)
+        refuse_unknown_names(store, question.keys)
         raise TariffError(describe_fault(program, store, failure))
     assert isinstance(step, Step)
     if not has_row(step):
-        _refuse_unknown_names(store, question.keys)
+        refuse_unknown_names(store, question.keys)
         if question.is_total or rule.type.measures(DOLLARS):
             raise _no_row(step)
     return step
@@ -179,7 +179,7 @@ def _wrong_keys(rule: Rule, keys: Mapping[str, object]) -> TariffError:
     return error(f"`{rule.name}` is per {', '.join(rule.keys)}, so it {fault}", help=help)
 
 
-def _refuse_unknown_names(store: Store, keys: Mapping[str, Value]) -> None:
+def refuse_unknown_names(store: Store, keys: Mapping[str, Value]) -> None:
     for key, name in keys.items():
         known = store.names(key) if store.schema.keys[key].type.kind == "entity" else []
         if known and name not in known:

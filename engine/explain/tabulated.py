@@ -45,6 +45,9 @@ class Tabulated:
         plain = stored is None or isinstance(stored, bool | str)
         return stored if plain else stored * self.quanta[column]  # type: ignore[no-any-return]
 
+    def drop(self) -> None:
+        self.database.query(f"DROP TABLE {self.table}")
+
     @cached_property
     def sound(self) -> bool:
         """Whether every row was listed and placed, and has its first value."""

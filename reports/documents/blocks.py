@@ -21,6 +21,8 @@ class Link:
 class Heading:
     kind: ClassVar[str] = "heading"
     text: str
+    minor: bool = False
+    new_page: bool = False
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ _OURS = TEMPLATES / "documents"
 _STYLED = [
     *(
         f"{name}.{ending}"
-        for name in ("document", "memo", "statement")
+        for name in ("document", "memo", "statement", "reconciliation", "verification")
         for ending in ("txt.j2", "md.j2", "html.j2", "docx")
     ),
     "body.html.j2",

@@ -50,7 +50,7 @@ def _base(document: blocks.Document, style: Path | None) -> WordFile:
     file = docx.Document()
     page = file.sections[0]
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Inches(1)
-    for name, size in {"Normal": 10.5, "Title": 17, "Heading 1": 13}.items():
+    for name, size in {"Normal": 10.5, "Title": 17, "Heading 1": 13, "Heading 2": 11}.items():
         font = file.styles[name].font
         font.name, font.size = "Calibri", Pt(size)
         if name != "Normal":
@@ -78,7 +78,8 @@ class _Writer:
     def add(self, block: blocks.Block) -> None:
         match block:
             case blocks.Heading():
-                self.paragraph(block.text, "Heading 1")
+                heading = self.paragraph(block.text, "Heading 2" if block.minor else "Heading 1")
+                heading.paragraph_format.page_break_before = block.new_page or None
             case blocks.Lead():
                 self.paragraph(block.sentences[0]).runs[0].bold = True
                 self.paragraph(" ".join(block.sentences[1:]))

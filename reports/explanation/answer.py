@@ -21,11 +21,11 @@ from reports.explanation.exemptions import (
 from reports.explanation.facts import Facts
 from reports.explanation.naming import Naming, rule_label
 from reports.explanation.story import story, story_behind
-from reports.explanation.words import clause, joined, section, sentence
+from reports.explanation.words import capitalised, clause, joined, section, sentence
 
 
 def title(step: Step, naming: Naming) -> str:
-    label = sentence(label_of(step))[:-1]
+    label = capitalised(label_of(step))
     subject = ", ".join(filter(None, naming.subject(step.rule.keys, step.key)))
     return f"{label}: {subject}" if subject else label
 

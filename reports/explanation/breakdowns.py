@@ -14,7 +14,7 @@ from engine.model.types import Type, Value
 from reports.explanation.arithmetic import figured
 from reports.explanation.model import Breakdown, Line, Pointer
 from reports.explanation.naming import Naming, row_noun, rule_label
-from reports.explanation.words import joined, plural, section, sentence
+from reports.explanation.words import capitalised, joined, plural, section
 from reports.notation import to_text
 from reports.values import counted
 
@@ -54,8 +54,8 @@ def member_breakdown(term: Term, naming: Naming, limit: int) -> Breakdown:
         else:
             lines.append(Line(label=others, value=None, shown=""))
     name = naming.of(term) or "total"
-    total = line(naming, sentence(name)[:-1] if not adds else "Total", term.value, aggregate.type)
-    return Breakdown(title=sentence(name)[:-1], heading=noun.capitalize(), lines=lines, total=total)
+    total = line(naming, capitalised(name) if not adds else "Total", term.value, aggregate.type)
+    return Breakdown(title=capitalised(name), heading=noun.capitalize(), lines=lines, total=total)
 
 
 def aggregate_clause(term: Term, naming: Naming) -> str:

@@ -18,7 +18,7 @@ from engine.explain.series import Reading, Series
 from engine.model.types import Type
 from reports.documents.blocks import Picture
 from reports.explanation.naming import naming_for, rule_label
-from reports.explanation.words import joined, sentence
+from reports.explanation.words import capitalised, joined, sentence
 from reports.notation.omml import xml_safe
 from reports.values import day
 
@@ -72,7 +72,7 @@ def _quantities(axes: Axes, series: Series) -> None:
     low, high = (_stairs(series, kind, pick)[1] for pick in (lambda r: r.low, lambda r: r.high))
     if "within" in labels:
         axes.fill_between(
-            edges, low, high, color=_BAND, linewidth=0, label=sentence(labels["within"])[:-1]
+            edges, low, high, color=_BAND, linewidth=0, label=capitalised(labels["within"])
         )
     if "against" in labels:
         expected = _stairs(series, kind, lambda each: each.against)
@@ -81,14 +81,14 @@ def _quantities(axes: Axes, series: Series) -> None:
             color=_GREY,
             linewidth=0.8,
             linestyle="--",
-            label=sentence(labels["against"])[:-1],
+            label=capitalised(labels["against"]),
         )
     actual = _stairs(series, kind, lambda each: each.plotted)
-    axes.plot(*actual, color=_BLUE, linewidth=1.2, label=sentence(labels["plot"])[:-1])
+    axes.plot(*actual, color=_BLUE, linewidth=1.2, label=capitalised(labels["plot"]))
     marked = [each for each in series.readings if each.amount and each.plotted is not None]
     if marked:
         state = "not zero" if series.subject.rule.type.kind == "number" else "holds"
-        label = sentence(xml_safe(f"{rule_label(series.subject.rule)} {state}"))[:-1]
+        label = capitalised(xml_safe(f"{rule_label(series.subject.rule)} {state}"))
         values = [_number(each.plotted, kind) for each in marked]
         axes.plot(
             [(r.start + r.end) / 2 for r in marked],

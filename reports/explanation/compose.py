@@ -116,13 +116,18 @@ def _eras(evidence: Evidence, total: Total | None) -> list[Era]:
     return sorted(set(found or [root.era]), key=lambda era: era.first_day)
 
 
-def _contribution(step: Step) -> Contribution:
-    evidence, naming = Evidence(step), naming_for(step)
+def in_brief(step: Step) -> list[str]:
+    """The reasons for a value, without the verdict or any what-ifs."""
+    naming = naming_for(step)
     total = Total.of(step, naming)
-    told = total.sentences() if total else answer.reasons(evidence, naming)
+    return total.sentences() if total else answer.reasons(Evidence(step), naming)
+
+
+def _contribution(step: Step) -> Contribution:
+    naming = naming_for(step)
     subject = ", ".join(filter(None, naming.subject(step.rule.keys, step.key)))
     title = f"{naming.value(step.value, step.rule.type)} for {subject}"
-    return Contribution(title=title, answer=told, explain=pointer(step, naming))
+    return Contribution(title=title, answer=in_brief(step), explain=pointer(step, naming))
 
 
 def _no_row(root: Step) -> str:

@@ -149,6 +149,7 @@ class Provenance(Part):
     program: str
     command: str | None
     rules: str
+    data: str
     files: dict[str, str]
 
 

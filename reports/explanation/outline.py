@@ -13,11 +13,12 @@ from reports.explanation.model import (
     Clause,
     Explanation,
     Pointer,
+    Provenance,
     Reading,
     Source,
     WorkedStep,
 )
-from reports.explanation.words import in_brackets, joined, sentence, spaced
+from reports.explanation.words import capitalised, in_brackets, joined, sentence, spaced
 
 Linker = Callable[[str, dict[str, str]], str | None]
 
@@ -50,6 +51,18 @@ class Outline:
             found += [Heading(title), *section] if section else []
         return blocks.Document("memo", self.memo.title, self.memo.rulebook, found)
 
+    def enclosure(self) -> blocks.Document:
+        """The memo as part of a statement, with a command for the whole of it."""
+        found = list(self._opening(brief=False))
+        for title, section in self._sections():
+            found += [Heading(title), *section] if section and title in _ENCLOSED else []
+        if command := self._command(Pointer(rule=self.memo.rule, keys=self.memo.keys)):
+            found += [
+                Paragraph("The whole memo, with every clause, comes from:"),
+                blocks.Command(command),
+            ]
+        return blocks.Document("memo", self.memo.title, self.memo.rulebook, found)
+
     def _sections(self) -> Iterator[tuple[str, list[Block]]]:
         memo = self.memo
         yield "What makes it up", [_grid(each, self._link) for each in memo.breakdowns]
@@ -78,14 +91,17 @@ class Outline:
         yield "The text applied", [Paragraph(" ".join(each.sentences)) for each in memo.versions]
         notes = [Point(f"{note.cite}." if note.cite else "", note.text) for note in memo.notes]
         yield "Notes", [Points(notes)] if notes else []
-        yield "To reproduce this", self._provenance()
+        yield (
+            "To reproduce this",
+            provenance_blocks(memo.provenance, not self.link) if memo.provenance else [],
+        )
 
     def _opening(self, brief: bool) -> Iterator[Block]:
         yield blocks.Lead(self.memo.answer)
         for step in self.memo.steps[-1:] if brief else ():
             if step.formula and step.arithmetic:
                 yield Item(
-                    Link(sentence(step.label)[:-1], None), formulas=[step.formula, step.arithmetic]
+                    Link(capitalised(step.label), None), formulas=[step.formula, step.arithmetic]
                 )
         for target in self.memo.see:
             if self.link:
@@ -101,7 +117,7 @@ class Outline:
     def _step(self, step: WorkedStep) -> Iterator[Block]:
         own = (step.name, step.keys) == (self.memo.rule, self.memo.keys)
         title = self._link(
-            sentence(step.label)[:-1], None if own else Pointer(rule=step.name, keys=step.keys)
+            capitalised(step.label), None if own else Pointer(rule=step.name, keys=step.keys)
         )
         aside = step.cite if step.cite and step.cite != step.label else ""
         formulas = [formula for formula in (step.formula, step.arithmetic) if formula]
@@ -113,18 +129,6 @@ class Outline:
             step.remarks,
         )
         yield from (_grid(each, self._link) for each in step.breakdowns)
-
-    def _provenance(self) -> list[Block]:
-        if not (made := self.memo.provenance):
-            return []
-        found: list[Block] = [
-            Paragraph(
-                "This was worked out exactly, with no rounding but what is stated, "
-                f"by tariff {made.program}."
-            )
-        ]
-        found += [blocks.Command(made.command)] if made.command and not self.link else []
-        return [*found, fingerprint_grid(made.rules, made.files)]
 
     def _link(self, text: str, target: Pointer | None) -> Link:
         return Link(text, self.link(target.rule, target.keys) if self.link and target else None)
@@ -138,16 +142,25 @@ class Outline:
 
 
 _MOST_READINGS = 3
+_MOST_FILES = 8
+_ENCLOSED = ("The arithmetic", "What makes it up", "What netting saved", "The figures used")
 _REPLAYED = (
     "Each holds with all other facts as they are, and was checked by working the rules out again."
 )
 
 
-def fingerprint_grid(rules: str, files: dict[str, str]) -> Grid:
-    rows: list[list[str | Link]] = [
-        [name, digest[:16]] for name, digest in {"the rules": rules, **files}.items()
+def provenance_blocks(made: Provenance, with_command: bool = True) -> list[Block]:
+    found: list[Block] = [
+        Paragraph(
+            "This was worked out exactly, with no rounding but what is stated, "
+            f"by tariff {made.program}."
+        )
     ]
-    return Grid(["Made from", "SHA-256 begins"], rows)
+    found += [blocks.Command(made.command)] if made.command and with_command else []
+    hashes = {"the rules": made.rules, **made.files}
+    if len(made.files) > _MOST_FILES:
+        hashes = {"the rules": made.rules, f"the {len(made.files)} files of data": made.data}
+    return [*found, Grid(["Made from", "SHA-256 begins"], [[n, h[:16]] for n, h in hashes.items()])]
 
 
 def _grid(breakdown: Breakdown, link: Callable[[str, Pointer | None], Link]) -> Grid:
@@ -224,7 +237,7 @@ def _reading(reading: Reading) -> Point:
         joined(others) if reading.mattered else "the result is the same under any other reading"
     )
     return Point(
-        f"{sentence(spaced(reading.name))[:-1]}{in_brackets(reading.cite)}.",
+        f"{capitalised(spaced(reading.name))}{in_brackets(reading.cite)}.",
         f"{description}{taken}; {effect}.",
     )
 

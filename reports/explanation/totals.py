@@ -17,7 +17,7 @@ from engine.model.types import Value
 from reports.explanation.breakdowns import member_breakdown, subtotals
 from reports.explanation.model import Breakdown, Pointer
 from reports.explanation.naming import Naming, rule_label
-from reports.explanation.words import joined, plural, sentence, spaced
+from reports.explanation.words import capitalised, joined, plural, sentence, spaced
 from reports.values import counted, day
 
 _DAYS_IN_A_MONTH = 31
@@ -73,7 +73,7 @@ class Total:
     def breakdowns(self, limit: int) -> list[Breakdown]:
         found, kind = [], self.step.rule.type
         for _, term in self.sums:
-            label, rows = sentence(self._label(term))[:-1], members_of(term).count
+            label, rows = capitalised(self._label(term)), members_of(term).count
             groups = [(spaced(key), tallies, limit) for key, tallies in self._by_name(term)]
             groups.append(("day", self._by_day(term), max(limit, _DAYS_IN_A_MONTH)))
             for noun, tallies, most in groups:
@@ -89,7 +89,7 @@ class Total:
 
     def eras(self) -> list[Era]:
         program = self.step.evaluator.program
-        days = sorted({number for _, term in self.sums for number in _days(term)})
+        days = sorted({number for _, term in self.sums for number in days_of(term)})
         return list(dict.fromkeys(era for number in days if (era := program.era_on(number))))
 
     def _part(self, sign: int, term: Term) -> str:
@@ -114,12 +114,14 @@ class Total:
         return found
 
     def _by_day(self, term: Term) -> Subtotals:
-        return {day(n): (tally, self._pointer(term, "day", n)) for n, tally in _days(term).items()}
+        return {
+            day(n): (tally, self._pointer(term, "day", n)) for n, tally in days_of(term).items()
+        }
 
     def _by_version(self) -> Subtotals:
         found: dict[Era, Tally] = {}
         for sign, term in self.sums:
-            for number, tally in _days(term).items():
+            for number, tally in days_of(term).items():
                 if era := self.step.evaluator.program.era_on(number):
                     signed = Tally(tally.count, tally.nonzero, sign * tally.total)
                     found[era] = found.get(era, Tally()) + signed
@@ -180,7 +182,7 @@ def _sums(step: Step, sign: int = 1) -> list[tuple[int, Term]] | None:
     return found
 
 
-def _days(term: Term) -> dict[int, Tally]:
+def days_of(term: Term) -> dict[int, Tally]:
     """Empty unless the rows are by day or shorter."""
     schema, keys = term.evaluator.store.schema, aggregate_of(term).rows.keys
     period = schema.period_among(keys)

@@ -105,3 +105,7 @@ def adds_to(known: str, text: str) -> bool:
 def some(names: list[str], most: int = 3) -> str:
     rest = len(names) - most
     return joined(names if rest < 2 else [*names[:most], f"{rest:,} more"])
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -24,7 +24,7 @@ from reports.explanation.model import Provenance
 from reports.explanation.outline import Invocation, Linker, Outline
 from tariff.api.data import DataLike
 from tariff.api.documents import ChartFormat, Report
-from tariff.api.origins import Origin, release
+from tariff.api.origins import Origin, combined, release
 from tariff.api.rulebooks import Options, RulebookLike, load
 
 if TYPE_CHECKING:
@@ -46,7 +46,11 @@ def invocation(origin: Origin | None) -> Invocation | None:
 
 def provenance(origin: Origin, command: str | None) -> Provenance:
     return Provenance(
-        program=release(), command=command, rules=origin.rules_hash, files=origin.data_hashes
+        program=release(),
+        command=command,
+        rules=combined(origin.rule_hashes),
+        data=combined(origin.data_hashes),
+        files=origin.data_hashes,
     )
 
 
@@ -95,7 +99,10 @@ class Memo(Report):
         return formats.fragment(Outline(self._explanation, None, link, picture).document())
 
     def _document(self, chart: ChartFormat) -> Document:
-        return Outline(self._explanation, self._invocation, None, self._chart(chart)).document()
+        return self._outline(chart).document()
+
+    def _outline(self, chart: ChartFormat) -> Outline:
+        return Outline(self._explanation, self._invocation, None, self._chart(chart))
 
     def _chart(self, format: ChartFormat) -> Picture | None:
         series = None
@@ -155,10 +162,10 @@ def explain_store(program: Program, store: Store, rule: Rule, key: KeyValues) ->
     return Memo(answer(program, store, Question(rule, dict(zip(rule.keys, key, strict=True)))))
 
 
-def with_tables_for(run: Run, rule: Rule) -> Dataset:
+def with_tables_for(run: Run, rule: Rule | None) -> Dataset:
     """A table that the run did not need must not pass for one that the data lacks."""
     program, dataset, opened = run._settlement.program, run._settlement.dataset, run._data
-    rules = rules_behind(program, rule)
+    rules = rules_behind(program, rule) if rule else None
     needed = None if rules is None else tables_needed(program, opened.layout, rules)
     supplied = opened.layout.raw.keys()
     if (supplied if needed is None else needed & supplied) <= dataset.facts.tables.keys():

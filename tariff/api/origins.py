@@ -44,10 +44,6 @@ class Origin:
             found[name] = hashlib.sha256(source.text.replace("\r\n", "\n").encode()).hexdigest()
         return dict(sorted(found.items()))
 
-    @property
-    def rules_hash(self) -> str:
-        return hashlib.sha256("".join(sorted(self.rule_hashes.values())).encode()).hexdigest()
-
     @cached_property
     def data_hashes(self) -> dict[str, str]:
         found = {}
@@ -68,6 +64,10 @@ def release() -> str:
         return version("tariff")
     except PackageNotFoundError:
         return "(not installed)"
+
+
+def combined(hashes: dict[str, str]) -> str:
+    return hashlib.sha256("".join(sorted(hashes.values())).encode()).hexdigest()
 
 
 def file_hash(path: Path) -> str:

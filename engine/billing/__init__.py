@@ -1,0 +1,1 @@
+"""A party's charges as a whole, and how they stand against what was billed."""

@@ -1,0 +1,1 @@
+"""Statements, reconciliations and the comparison of saved runs."""
