@@ -80,7 +80,8 @@ class _Watcher(Variant):
         elif isinstance(expr, ex.Round):
             self.stepped[place] = self.value(expr.operand, keys, era)
         if isinstance(expr, ex.Aggregate) and expr.window:
-            rows = [keys, *self.aggregator.members(replace(expr, window=None), keys, era)]
+            peers = self.aggregator.members(replace(expr, window=None), keys, era)
+            rows = [keys, *(keys | row for row in peers)]
             places = (expr.window.outer, *[expr.window.inner] * (len(rows) - 1))
             self._watch(
                 (*place, "order"),

@@ -42,7 +42,7 @@ def figured(work: Work, naming: Naming, kind: Type, rounding: ex.Round | None) -
     """The figures, then what they come to in `kind`, before any `rounding`."""
     if kind.kind != "number":
         shown = _formula(work, lambda each: tree.Literal(_exactly(each, naming)))
-        return _chain(shown, [("=", naming.value(work.term.value, kind))])
+        return _chain(shown, [("=", naming.value(work.term.value, kind))] * bool(work.operator))
     result = _shown_result(work.number, kind, rounding)
     if not work.operator:
         return _chain(tree.Literal("about " * (result != work.number) + amount(result, kind)), [])

@@ -34,7 +34,7 @@ def member_breakdown(term: Term, naming: Naming, limit: int) -> Breakdown:
     aggregate, members, noun = aggregate_of(term), members_of(term), row_noun(term)
     rows, kind = members.foremost(limit), aggregate.operand.type
     adds = aggregate.function in ("sum", "count")
-    if adds and members.count > limit:
+    if aggregate.function == "sum" and members.count > limit:
         rows = [row for row in rows if row[1]]
     lines = []
     for key, value in rows:
@@ -42,11 +42,15 @@ def member_breakdown(term: Term, naming: Naming, limit: int) -> Breakdown:
         lines.append(
             line(naming, label or f"this {noun}", value, kind, _remark(member, aggregate, naming))
         )
+        if aggregate.function == "count":
+            lines[-1] = line(naming, lines[-1].label, Fraction(1), aggregate.type)
         if (step := member.step()) and step.rule.kind == "rule":
             lines[-1].explain = pointer(step, naming)
     if left := members.count - len(rows):
         others = counted(left, f"other {noun}", f"other {plural(noun)}")
-        if adds:
+        if aggregate.function == "count":
+            lines.append(line(naming, others, Fraction(left), aggregate.type))
+        elif adds:
             rest = Fraction(term.value or 0) - sum(Fraction(value or 0) for _, value in rows)
             zeros = members.count - members.tally().nonzero
             remark = "all zero" if zeros == left else f"{zeros:,} of them zero" * bool(zeros)
@@ -55,7 +59,7 @@ def member_breakdown(term: Term, naming: Naming, limit: int) -> Breakdown:
             lines.append(Line(label=others, value=None, shown=""))
     name = naming.of(term) or "total"
     total = line(naming, capitalised(name) if not adds else "Total", term.value, aggregate.type)
-    return Breakdown(title=capitalised(name), heading=noun.capitalize(), lines=lines, total=total)
+    return Breakdown(title=capitalised(name), heading=capitalised(noun), lines=lines, total=total)
 
 
 def aggregate_clause(term: Term, naming: Naming) -> str:
@@ -102,7 +106,7 @@ def subtotals(
         lines.append(line(naming, label, tally.total, kind, _counts(tally)))
     whole = sum((tally for tally, _ in tallies.values()), Tally())
     total = line(naming, "Total", whole.total, kind, _counts(whole))
-    return Breakdown(title=title, heading=noun.capitalize(), lines=lines, total=total)
+    return Breakdown(title=title, heading=capitalised(noun), lines=lines, total=total)
 
 
 def netting_breakdown(netting: Netting, kind: Type, naming: Naming, limit: int) -> Breakdown:

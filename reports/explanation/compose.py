@@ -149,7 +149,7 @@ def _cautions(root: Step, naming: Naming, read: list[Reading]) -> list[str]:
     told = []
     for reading, other in others if len(others) <= _MOST_READINGS_TOLD else ():
         which = section(reading.cite) if reading.cite else "the text"
-        choice = f'"{spaced(reading.name)}" taken as "{spaced(other.reading)}"'
+        choice = f'"{reading.label}" taken as "{spaced(other.reading)}"'
         told.append(f"on another reading of {which}, with {choice}, the result is {other.shown}")
     if len(others) > _MOST_READINGS_TOLD:
         told.append(

@@ -135,12 +135,13 @@ class Facts:
         left, right = map(resolve, term.parts())
         relation, kind = operator if term.value else _OPPOSITE[operator], left.type
         subject, other = self._subject(left.term), self.described(right)
-        verb = "is read as" if _about_reading(term) else "is"
+        verb, quoted = ("is read as", '"{}"'.format) if _about_reading(term) else ("is", str)
+        own = quoted(self._shown(left.term))
         if relation == "!=":
-            return f"{subject} {verb} {self._shown(left.term)}, not {other}"
+            return f"{subject} {verb} {own}, not {quoted(other)}"
         if not kind.ordered:
             also = f", as is the {name}" if (name := self.name(right)) else ""
-            return f"{subject} {verb} {self._shown(left.term)}{also}"
+            return f"{subject} {verb} {own}{also}"
         if not (gap := abs(left.number - right.number)):
             return f"{subject} is {'exactly ' * bool(left.number)}{other}"
         words = _SIZES if kind.kind == "number" else _TIMES

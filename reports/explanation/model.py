@@ -104,6 +104,7 @@ class OtherReading(Part):
 
 class Reading(Part):
     name: str
+    label: str
     cite: str | None
     description: str | None
     taken: str

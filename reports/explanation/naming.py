@@ -206,7 +206,11 @@ def row_noun(term: Term) -> str:
     aggregate = aggregate_of(term)
     fixed = {m.key for m in aggregate.matches if isinstance(m.inner, ex.Key)}
     free = [key for key in aggregate.rows.keys if key not in fixed]
-    return spaced(free[0]) if len(free) == 1 else "row"
+    if len(free) != 1:
+        return "row"
+    # A link to a key may spell out what its name stands for.
+    links = (each for each in term.evaluator.store.schema.inputs() if each.name == free[0])
+    return next((each.called for each in links if each.called), spaced(free[0]))
 
 
 def is_short(value: Fraction, kind: Type) -> bool:

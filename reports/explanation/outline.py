@@ -214,7 +214,7 @@ def _readings(readings: list[Reading]) -> list[Block]:
     few = len(readings) <= _MOST_READINGS
     told = [_reading(each) for each in readings if few or each.mattered or each.set_by_user]
     rest = [
-        f'"{spaced(r.name)}"{in_brackets(r.cite)}'
+        f'"{r.label}"{in_brackets(r.cite)}'
         for r in readings
         if not (few or r.mattered or r.set_by_user)
     ]
@@ -237,7 +237,7 @@ def _reading(reading: Reading) -> Point:
         joined(others) if reading.mattered else "the result is the same under any other reading"
     )
     return Point(
-        f"{capitalised(spaced(reading.name))}{in_brackets(reading.cite)}.",
+        f"{capitalised(reading.label)}{in_brackets(reading.cite)}.",
         f"{description}{taken}; {effect}.",
     )
 

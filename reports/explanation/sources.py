@@ -6,6 +6,7 @@ from collections import Counter
 
 from engine.exact.trace import Datum, Step
 from engine.explain.evidence import Evidence
+from engine.explain.stores import place_of
 from engine.explain.tracer import Tracer
 from engine.explain.variants import other_readings, supposing, with_inputs
 from engine.graph.program import Era
@@ -52,6 +53,7 @@ def _reading(root: Step, rule: Rule, naming: Naming) -> Reading:
     outcomes = {value: supposing(root, {rule.id: value}).value for value in other_readings(rule)}
     return Reading(
         name=rule.name,
+        label=rule_label(rule),
         cite=rule.entry.cite,
         description=rule.entry.description,
         taken=str(naming.exact(rule.meaning.value, rule.type)),
@@ -76,7 +78,7 @@ def _datum(root: Step, datum: Datum, naming: Naming, try_other: bool) -> Source:
     store, read = root.evaluator.store, datum.input
     keys, where = (
         store.schema.tables[read.table].keys,
-        store.locate(read.table, datum.key, read.name),
+        place_of(store, datum),
     )
     place = str(where or f"table {read.table}")
     if not store.has(read.table):
