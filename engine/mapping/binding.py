@@ -144,7 +144,8 @@ class Binder:
         plainly = [a for a in self.aliases.values() if not a.where and header in (a.column or ())]
         for alias in [*named, *plainly][:1]:
             said = alias.model_fields_set - column.model_fields_set - {"like"}
-            column = column.model_copy(update={name: getattr(alias, name) for name in said})
+            settings = {name: getattr(alias, name) for name in said}
+            column = column.model_copy(update=settings | {"where": alias.where | column.where})
         return column
 
     def _refuse_misuse(self, name: str, column: Column, where: KeyPath) -> None:
