@@ -76,6 +76,8 @@ class Matcher:
         fields, timing = dict(feed.fields), feed.timing
         for name in (name for name in open_to if name not in feed.fields):
             found = {i: title for i, title in titles.items() if title and title.name == name}
+            if Title(name) in found.values():  # Beside `node`, a `node id` is something else.
+                found = {i: t for i, t in found.items() if t != Title(name, exact=False)}
             if len(found) == 2 and len(ends := [i for i in found if found[i].ends]) == 1:
                 del found[ends[0]]
                 timing = Timing(parts={"end": ends[0]})

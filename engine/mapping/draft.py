@@ -9,7 +9,7 @@ Setting = str | int | list[str]
 
 @dataclass(frozen=True)
 class Line:
-    """`guess` says why a setting is in doubt. One with a `question` is left for the user to make."""
+    """`guess` says why a setting is in doubt. One with a `question` is left to the user."""
 
     key: tuple[str, ...]
     value: Setting

@@ -78,9 +78,9 @@ class Fitter:
         self, wanted: Sequence[str], offers: Sequence[Offer]
     ) -> Iterator[tuple[float, str, Offer]]:
         for name in wanted:
-            for rank, offer in enumerate(offers):
+            for offer in offers:
                 if score := self._score(name, offer):
-                    yield score - rank / 10_000, name, offer
+                    yield score, name, offer
 
     def _score(self, name: str, offer: Offer) -> float:
         kind, title = self.matcher.kinds[name], self.matcher.title(offer.name)
@@ -115,13 +115,13 @@ class Fitter:
     def _say(self, name: str, score: float, offer: Offer, offers: Sequence[Offer]) -> None:
         entry, kind, key = self.entry, self.matcher.kinds[name], ("columns", name)
         guess = None
-        if score < _NAMED - 0.1:
-            guess = "by its name" if score > _ALIKE - 0.1 else "by what it holds"
+        if score < _NAMED:
+            guess = "by its name" if score >= _ALIKE else "by what it holds"
         entry.say(*key, "column", value=offer.name, guess=guess)
         entry.used.add(offer.profile.position)
         if name not in self.matcher.table.keys:
             entry.amounts.add(offer.profile.position)
-        if kind.unit.name and not offer.preset and (offer.unit or score < _NAMED - 0.1):
+        if kind.unit.name and not offer.preset and (offer.unit or score < _NAMED):
             doubt = None if offer.unit else "the header names no unit"
             entry.say(*key, "unit", value=(offer.unit or kind.unit).name, guess=doubt)
         self._combine(name, kind)

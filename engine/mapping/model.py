@@ -64,7 +64,7 @@ def _text(value: Any) -> Any:
 
 
 def _many(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
+    return value if isinstance(value, list | tuple) else [value]
 
 
 Text = Annotated[str, BeforeValidator(_text), Field(max_length=1000)]
