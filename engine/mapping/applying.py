@@ -115,8 +115,8 @@ class _Applier:
         """Files are alike if they have the same headers among those that are read."""
         headers, used = feeds[0].raw.headers(self.database), set[int | None]()
         for feed in feeds:
-            used |= {each.position for each in [*feed.fields.values(), *feed.filters]}
-            used |= {*feed.timing.parts.values()}
+            used |= {each.position for each in feed.fields.values()}
+            used |= {each.position for each in feed.filters} | {*feed.timing.parts.values()}
         return frozenset(headers[position] for position in used if position is not None)
 
     def _tables(self, path: KeyPath, entry: Entry, preset: Preset | None) -> list[RawTable]:

@@ -15,6 +15,8 @@ from reports.validation import Validation, validation
 from tariff.api.data import DataLike, find_data
 from tariff.api.rulebooks import Options, RulebookLike, load
 
+__all__ = ["Validation", "validate"]
+
 _ALL = 2**31 - 1
 
 

@@ -20,7 +20,12 @@ from tests.readers.fuzzing import damaged_bytes, damaged_inside, damaged_text, s
 from tests.readers.market import METER, PLANTS, RULES, workbook, zipped
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-UNTIDY = 'Title\n\nPlant;Interval Ending;metered (kW)\n"A;1";7/31/2024 11:50 PM;(1.234,5)\nB;8/1/2024 0:00;7\n'
+UNTIDY = """Title
+
+Plant;Interval Ending;metered (kW)
+"A;1";7/31/2024 11:50 PM;(1.234,5)
+B;8/1/2024 0:00;7
+"""
 XML = "<a><h><u>x</u></h>" + '<r plant="A"><capacity>1</capacity><fuel>gas</fuel></r>' * 2 + "</a>"
 SOURCE = "Unit,Day,HE,N,MW,Kind,Flag\n" + "".join(
     f"A,2019-11-03,{hour},{n},{n}.5,{kind},N\n" for hour in (2, 25) for n in (1, 2) for kind in "mo"
@@ -64,6 +69,25 @@ def test_text_files(files, either_size):
         )
 
     survives(attempt, 25)
+
+
+def test_the_one_pass_reader_accepts_only_what_the_full_one_reads_alike(files, monkeypatch):
+    clean = METER.replace(":50,", ":50:00-07:00,").replace("00:00,", "07:00:00Z,")
+
+    def outcome(text, fewest_bytes):
+        monkeypatch.setattr("engine.data.express.FEWEST_BYTES", fewest_bytes)
+        monkeypatch.setattr("engine.readers.delimited.LARGE_BYTES", fewest_bytes)
+        data = files(meter=text.encode(), plants=PLANTS)
+        try:
+            return data.rows("meter"), data.places("meter"), data.notes
+        except tariff.TariffError as caught:
+            return str(caught)
+
+    def attempt(chance):
+        text = damaged_text(clean, chance)
+        assert outcome(text, 0) == outcome(text, 10**9), repr(text)
+
+    survives(attempt, 20)
 
 
 def test_other_formats(files):
