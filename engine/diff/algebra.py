@@ -30,22 +30,39 @@ def gaps_between(world: World, old: ex.Expr, new: ex.Expr) -> list[Gap]:
     """Nothing, unless the difference is short and free of cases."""
     if old.type.kind != "number":
         return []
-    old, new = _formula(world, old), _formula(world, new)
-    branches: list[tuple[ex.Expr, ex.Expr, ex.Expr | None, bool]] = [(old, new, None, False)]
-    if isinstance(old, ex.Cases) and isinstance(new, ex.Cases):
-        tests = [[world.fingerprint(test) for test, _ in each.cases] for each in (old, new)]
-        if tests[0] == tests[1]:
-            pairs = zip(old.cases, new.cases, strict=True)
-            branches = [(ours, theirs, test, False) for (_, ours), (test, theirs) in pairs]
-            branches.append((old.otherwise, new.otherwise, None, True))
+    kind, old, new = quantity(new.type.unit), _formula(world, old), _formula(world, new)
     gaps = []
-    for ours, theirs, test, otherwise in branches:
+    for ours, theirs, test, otherwise in _branches(world, old, new):
         if world.fingerprint(ours) != world.fingerprint(theirs):
-            if not (amount := _Algebra(world).difference(ours, theirs)):
+            forms = (_Algebra(world, split).difference(ours, theirs) for split in (True, False))
+            if not (amount := min(filter(None, forms), key=_size, default=None)):
                 return []
+            if isinstance(amount, ex.Const) and amount.type.measures(kind.unit):
+                amount = replace(amount, type=kind)
             if not (isinstance(amount, ex.Const) and not amount.value):
                 gaps.append(Gap(amount, test, otherwise))
     return gaps
+
+
+def _branches(
+    world: World, old: ex.Expr, new: ex.Expr
+) -> list[tuple[ex.Expr, ex.Expr, ex.Expr | None, bool]]:
+    """Case by case, if only one side has cases or both have the same ones."""
+    sides = [side for side in (old, new) if isinstance(side, ex.Cases)]
+    if len({world.fingerprint(tuple(test for test, _ in side.cases)) for side in sides}) != 1:
+        return [(old, new, None, False)]
+    tests = [*(test for test, _ in sides[0].cases), None]
+    ours, theirs = (
+        [*(value for _, value in side.cases), side.otherwise]
+        if isinstance(side, ex.Cases)
+        else [side] * len(tests)
+        for side in (old, new)
+    )
+    return [(a, b, test, not test) for a, b, test in zip(ours, theirs, tests, strict=True)]
+
+
+def _size(expr: ex.Expr) -> int:
+    return len(descendants(expr, stop=(ex.Aggregate, ex.Ref, ex.Lookup)))
 
 
 def _formula(world: World, meaning: ex.Expr) -> ex.Expr:
@@ -66,8 +83,8 @@ def _of_clauses(world: World, cases: ex.Cases) -> bool:
 class _Algebra:
     """What is not arithmetic becomes a symbol, and so does each base unit."""
 
-    def __init__(self, world: World) -> None:
-        self.world = world
+    def __init__(self, world: World, by_choice: bool) -> None:
+        self.world, self.by_choice = world, by_choice
         self.symbols: dict[object, Any] = {}
         self.atoms: dict[Any, ex.Expr] = {}
         self.units: dict[Any, str] = {}
@@ -105,6 +122,8 @@ class _Algebra:
                 return self._term(meaning)
             case ex.Aggregate(function="sum") if (split := _split(plain)) is not None:
                 return self._term(split)
+            case ex.Aggregate(function="sum") if self.by_choice and (parts := _by_choice(plain)):
+                return sympy.Add(*map(self._term, parts))
         identity = self.world.fingerprint(plain)
         if identity not in self.symbols:
             self.symbols[identity] = sympy.Symbol(f"v{len(self.symbols):04}")
@@ -177,6 +196,19 @@ def _split(total: ex.Aggregate) -> ex.Expr | None:
     if isinstance(inner, ex.Op) and inner.operator in ("+", "-", "negative"):
         return replace(inner, operands=tuple(replace(total, operand=o) for o in inner.operands))
     return None
+
+
+def _by_choice(total: ex.Aggregate) -> list[ex.Aggregate]:
+    """A sum over some choices as one sum for each, so that those which both sides have cancel."""
+    test = total.where
+    negated = isinstance(test, ex.Op) and test.operator == "not"
+    test = test.operands[0] if negated and isinstance(test, ex.Op) else test
+    if not isinstance(test, ex.Op) or test.operator != "in":
+        return []
+    subject, *options = test.operands
+    named = {option.value for option in options if isinstance(option, ex.Const)}
+    chosen = (ex.Const(subject.type, c) for c in subject.type.choices if (c in named) != negated)
+    return [replace(total, where=ex.Op(test.type, "=", (subject, each))) for each in chosen]
 
 
 def _expanded_size(term: Any) -> int:

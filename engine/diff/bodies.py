@@ -13,6 +13,7 @@ from engine.graph.rules import CLAUSE_KINDS, SETTING_KINDS, Rule
 from engine.graph.schema import bounds
 from engine.graph.scope import variables
 from engine.model import expressions as ex
+from engine.model.faults import Fault, FaultKind
 from engine.model.types import YES_NO
 from engine.model.walk import descendants
 from engine.proof.questions import Differs
@@ -66,26 +67,32 @@ class Bodies:
         keys = {key: self.world.schema.keys[key].type for key in new.keys}
         matters = new.id in self._tested_for_absence
         questions = [
-            Differs(keys=keys, exprs=pair, subjects=subjects, absence_matters=matters)
-            for pair in self._pairs(old, new)
+            Differs(
+                keys=keys, exprs=pair, subjects=subjects, absence_matters=matters, aspect=aspect
+            )
+            for aspect, pair in self._pairs(old, new)
         ]
         if bool(old.rows) != bool(new.rows) and new.keys:
             terms.append("rows")
         return Comparison([*dict.fromkeys(terms)], questions)
 
-    def _pairs(self, old: Rule, new: Rule) -> Iterator[tuple[ex.Expr, ex.Expr]]:
-        if self._shape(old) != self._shape(new):
-            yield old.meaning, new.meaning
-            if old.outcome and new.outcome and fits(old.outcome.type, new.outcome.type):
-                kind = new.outcome.type
-                yield ex.Cases(kind, ((old.meaning, old.outcome),), new.outcome), new.outcome
+    def _pairs(self, old: Rule, new: Rule) -> Iterator[tuple[str, tuple[ex.Expr, ex.Expr]]]:
         mark = self.world.fingerprint
+        if self._shape(old) != self._shape(new):
+            applies = new.kind in ("exemption", "exception")
+            yield "applies" if applies else "value", (old.meaning, new.meaning)
+        ours, theirs = old.outcome, new.outcome
+        if ours and theirs and fits(ours.type, theirs.type) and mark(ours) != mark(theirs):
+            both = ex.Logic(YES_NO, "and", (old.meaning, new.meaning))
+            nothing = ex.Fail(theirs.type, Fault(FaultKind.ABSENT))
+            given = [ex.Cases(theirs.type, ((both, each),), nothing) for each in (ours, theirs)]
+            yield "value", (given[0], given[1])
         if new.keys and old.rows and new.rows and mark(old.rows) != mark(new.rows):
-            yield self._has_row(old.rows), self._has_row(new.rows)
+            yield "rows", (self._has_row(old.rows), self._has_row(new.rows))
 
     def _shape(self, rule: Rule) -> object:
         """The same for two rules only if they and their clauses are built alike."""
-        own = self._unmarked((rule.meaning, rule.outcome))
+        own = self._unmarked(rule.meaning)
         clauses = {self._new_name(id): self._shape(self.world.rules[id]) for id in rule.clauses}
         return self.world.fingerprint(own), clauses
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from engine.model.expressions import Expr
+from engine.proof.questions import Question
 from engine.proof.witness import Witness
 from engine.proof.world import World
 from engine.versions.text import Entry
@@ -34,19 +35,18 @@ class Gap:
 class Evidence:
     """Of a difference in the rule `name`. The two differ only if one line of `only_when` holds.
 
-    `direction` is `never lower` or `never higher`; yes is higher than no.
+    `direction` is `never lower` or `never higher`; yes is higher than no. All is said of
+    `question`, of which the witness may be a special case.
     """
 
     name: str
     witness: Witness
+    world: World
+    question: Question
     only_when: list[list[Test]] = field(default_factory=list)
     under_readings: bool = False
     direction: str | None = None
     gaps: list[Gap] = field(default_factory=list)
-
-    @property
-    def world(self) -> World:
-        return self.witness.world
 
 
 @dataclass

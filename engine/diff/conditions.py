@@ -33,16 +33,16 @@ class _Claim:
 
 def add_conditions(evidence: Evidence, seconds: float) -> None:
     witness, budget = evidence.witness, Budget(seconds)
-    proof = Proof(witness.world, witness.question, budget, depth=0)
-    claims = _claims(proof, witness.world, witness.question.exprs)
+    proof = Proof(evidence.world, evidence.question, budget, depth=0)
+    claims = _claims(proof, evidence.world, evidence.question.exprs)
     if not claims:
         return
     given = [proof.sought]
     cells = proof.encoder.unknowns.cells.values()
-    readings = [c for c in cells if c.input.table.startswith(SETTING_TABLE) and c.input.default]
+    readings = [c for c in cells if c.input.table.startswith(SETTING_TABLE)]
     if not any(read.table.startswith(SETTING_TABLE) for read, _, _ in witness.cells()):
-        usual = proof.encoder.unknowns.constant
-        given += [t.equal(c.value, usual(c.input.default or "")) for c in readings]
+        chosen = ((c.value, c.input.default) for c in readings if c.input.default is not None)
+        given += [t.equal(value, proof.encoder.unknowns.constant(it)) for value, it in chosen]
     finder = _Finder(proof.solver, claims, given[1:])
     lines = finder.lines(given)
     evidence.only_when = [[claim.test for claim in line] for line in lines if line]
@@ -93,11 +93,13 @@ def _claims(proof: Proof, world: World, exprs: Sequence[ex.Expr]) -> list[_Claim
     for identity, (test, outcome) in [*(sides[0] | sides[1]).items()][:_MOST_TESTS]:
         shared = identity in sides[0] and identity in sides[1]
         clause = isinstance(test, ex.Ref) and world.rules[test.name].kind in CLAUSE_KINDS
-        claims.append(_Claim(Test(test, True), outcome.holds, shared))
-        # That no other exemption applies goes without saying.
+        # That the other clauses leave room for a difference goes without saying.
         if not (shared and clause):
-            ordinal = isinstance(bare(test), ex.Op)
-            fails = t.all_of(outcome.sound, t.no(outcome.value)) if ordinal else t.no(outcome.holds)
+            compared = isinstance(bare(test), ex.Op)
+            fails = (
+                t.all_of(outcome.sound, t.no(outcome.value)) if compared else t.no(outcome.holds)
+            )
+            claims.append(_Claim(Test(test, True), outcome.holds, shared))
             claims.append(_Claim(Test(test, False), fails, shared))
     return claims
 

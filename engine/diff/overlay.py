@@ -10,6 +10,7 @@ from engine.diff.rewrite import Rewriter
 from engine.graph.rules import CLAUSE_KINDS, Graph, Rule
 from engine.model.schema import Input, Schema
 from engine.model.types import Type
+from engine.proof.habits import Habits
 from engine.proof.world import World
 from engine.versions.text import Entry
 
@@ -32,13 +33,22 @@ class Overlay:
     """
 
     def __init__(
-        self, old: Graph, new: Graph, renames: Mapping[str, str], kept: Collection[str] = ()
+        self,
+        old: Graph,
+        new: Graph,
+        renames: Mapping[str, str],
+        kept: Collection[str] = (),
+        habits: Habits | None = None,
     ) -> None:
         self.old, self.new, self.renames, self.kept = old, new, renames, kept
+        self.habits = habits or Habits()
         self.rewrite = Rewriter(self._name, self._input)
 
     def old_rule(self, id: str) -> Rule:
         return self.world.rules[id + OLD]
+
+    def keeping(self, id: str) -> Overlay:
+        return Overlay(self.old, self.new, self.renames, {id}, self.habits)
 
     @cached_property
     def world(self) -> World:
@@ -52,7 +62,7 @@ class Overlay:
             )
             if pinned and id in rules:
                 rules[id] = replace(rules[id], overridden=True)
-        return World(Graph(self.new.text, self._schema(), rules))
+        return World(Graph(self.new.text, self._schema(), rules), habits=self.habits)
 
     def _name(self, id: str) -> str:
         old, new = self.old.rules[id], self.new.rules.get(self.renames.get(id, id))

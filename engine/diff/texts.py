@@ -9,6 +9,7 @@ from engine.diff.filings import add_filings, frame_changes
 from engine.diff.verdicts import Differ
 from engine.graph.compiler import compile_text
 from engine.graph.program import Program
+from engine.proof.habits import habits_of
 from engine.versions.text import Entry
 
 
@@ -18,7 +19,8 @@ def compare_programs(
     ours, theirs = old.eras[-1].graph, new.eras[-1].graph
     apart = old.book is not new.book
     frame = frame_changes(old.book, new.book) if apart else []
-    changes = Differ(ours, theirs, seconds, progress=progress, frame=frame).changes()
+    habits = habits_of(new.book, theirs, new.settings)
+    changes = Differ(ours, theirs, seconds, progress=progress, frame=frame, habits=habits).changes()
     add_filings(changes, [(old.book, ours.text), (new.book, theirs.text)])
     if apart and not (old.settings.version or new.settings.version):
         changes += _other_versions(old, new, changes, seconds)

@@ -15,6 +15,7 @@ from engine.diff.written import restated
 from engine.graph.rules import CLAUSE_KINDS, SETTING_KINDS, Graph
 from engine.model import expressions as ex
 from engine.proof.budget import DEFAULT_SECONDS, SOLVER_LOCK
+from engine.proof.habits import Habits
 from engine.proof.prover import answer, quickly_impossible
 from engine.proof.questions import Differs
 from engine.versions.text import Entry
@@ -36,12 +37,13 @@ class Differ:
     explain: bool = True
     progress: Callable[[str], None] = lambda _: None
     frame: list[Change] = field(default_factory=list)
+    habits: Habits = field(default_factory=Habits)
 
     def changes(self) -> list[Change]:
         """In the order of the new text, then what was removed."""
         with SOLVER_LOCK:
             self.renames = find_renames(self.old, self.new)
-            self.bodies = Bodies(Overlay(self.old, self.new, self.renames))
+            self.bodies = Bodies(Overlay(self.old, self.new, self.renames, habits=self.habits))
             self.uses = Uses(self.old, self.new, self.renames)
             pairs = list(self._pairs())
             found = [*self.frame, *filter(None, (self._judge(old, new) for old, new in pairs))]
@@ -68,7 +70,7 @@ class Differ:
         for question in found.questions:
             self.progress(f"Comparing {new.name}")
             self._ask(change, question)
-            if change.evidence:
+            if change.evidence and not (self.explain and new.kind == "exception"):
                 break
         if change.verdict != "equivalent":
             return change
@@ -82,9 +84,8 @@ class Differ:
         found = answer(self.bodies.world, question, self.seconds, self.explain)
         if found.witness:
             change.verdict, change.obstacle = "changed", None
-            change.evidence = [evidence_for(change.entry.name, found.witness, self.explain)]
-            if isinstance(asked := question.exprs[0], ex.Worded) and not asked.parts:
-                change.terms += ["rows"] * (asked.type.kind == "yes/no")
+            change.evidence.append(evidence_for(change.entry.name, found.witness, self.explain))
+            change.terms += ["rows"] * (question.aspect == "rows")
         elif found.obstacle and change.verdict != "changed":
             change.verdict, change.obstacle = "undecided", found.obstacle
 
@@ -140,7 +141,7 @@ class Differ:
         for change in found:
             kind, id = change.entry.kind, change.entry.id
             if change.alters and kind in (*SETTING_KINDS, "input") and change.old:
-                bodies = Bodies(Overlay(self.old, self.new, self.renames, {change.old.id}))
+                bodies = Bodies(self.bodies.overlay.keeping(change.old.id))
                 for user in self.uses.direct_users(id)[:_MOST_EFFECTS]:
                     self.progress(f"Following {change.entry.name} into {user.name}")
                     self._add_effect(change, bodies, user)

@@ -10,6 +10,7 @@ from engine.graph.program import compile_program
 from engine.graph.rules import SETTING_KINDS, Graph
 from engine.model import expressions as ex
 from engine.model.walk import Fingerprints
+from engine.proof.habits import habits_of
 from engine.proof.obligations import Obligation, obligations
 from engine.proof.prover import Answer, answer
 from engine.proof.world import World
@@ -58,11 +59,17 @@ def every_text(book: Rulebook, settings: Settings) -> list[Graph]:
     return list(graphs.values())
 
 
-def audit(graphs: list[Graph], seconds: float, progress: Callable[[str], None]) -> list[Tried]:
+def audit(
+    book: Rulebook,
+    settings: Settings,
+    graphs: list[Graph],
+    seconds: float,
+    progress: Callable[[str], None],
+) -> list[Tried]:
     tried: dict[object, Tried] = {}
     fingerprint = Fingerprints()
     for graph in graphs:
-        world = World(graph, fingerprint=fingerprint)
+        world = World(graph, habits=habits_of(book, graph, settings), fingerprint=fingerprint)
         for each in obligations(world):
             identity = (each.topic, each.rule.entry, each.others, _all_it_rests_on(world, each))
             if identity not in tried:

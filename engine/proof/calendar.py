@@ -25,7 +25,6 @@ from engine.proof import terms as t
 from engine.proof.terms import Term
 
 OPERATORS = ("floor", "day", "clock", "at", "month_number", "month_start")
-USUAL_DAY = day_number(date(2024, 1, 15))
 
 _HOUR = 3600
 _KNOWN_YEARS = (day_number(date(1995, 1, 1)), day_number(date(2040, 1, 1)))
@@ -51,10 +50,10 @@ class CalendarTheory:
     """`days` are those that the rules name; a concrete calendar covers them."""
 
     def __init__(
-        self, calendar: Calendar, facts: list[Term], concrete: bool, days: Sequence[int] = ()
+        self, calendar: Calendar, facts: list[Term], concrete: bool, days: Sequence[int]
     ) -> None:
         self.calendar, self.facts, self.concrete = calendar, facts, concrete
-        near = [day + shift for day in (USUAL_DAY, *days) for shift in range(-400, 401, 20)]
+        near = [day + shift for day in days for shift in range(-400, 401, 20)]
         self._months = sorted({month_number(day) for day in near})
         self._starts: dict[int, tuple[Term, Term]] = {}
         self._known: dict[object, tuple[Sequence[Term], Term]] = {}

@@ -67,7 +67,7 @@ class Encoder:
         self.facts: list[Term] = []
         nodes = world.reach(roots)
         self.calendar = calendar.CalendarTheory(
-            world.schema.calendar, self.facts, concrete, _days_named(nodes)
+            world.schema.calendar, self.facts, concrete, [world.habits.day, *_days_named(nodes)]
         )
         self.unknowns = Unknowns(world, nodes, self.facts, self.calendar)
         self.loosened = self.abridged = False

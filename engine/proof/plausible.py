@@ -9,7 +9,6 @@ from engine.model import units
 from engine.model.periods import SECONDS_PER_DAY
 from engine.model.types import Type
 from engine.proof import terms as t
-from engine.proof.calendar import USUAL_DAY
 from engine.proof.encoder import Encoder
 from engine.proof.few_rows import Row
 from engine.proof.terms import Keys, Term
@@ -56,6 +55,8 @@ def wishes(
         options = _options(
             encoder, cell.value, read.type, places.setdefault(read.name, len(places))
         )
+        if figures := encoder.world.habits.figures.get(read.name):
+            options[:1] = [t.any_of(*(t.equal(cell.value, t.number(each)) for each in figures))]
         if read.default is None:
             found.append(Wish(0, options))
         else:
@@ -71,14 +72,14 @@ def _options(encoder: Encoder, value: Term, kind: Type, place: int) -> list[Term
     def near(centre: int, reach: int) -> Term:
         return t.all_of(value >= centre - reach, value <= centre + reach)
 
-    calendar = encoder.world.schema.calendar
-    noon = calendar.at(USUAL_DAY, 12 * 3600)
+    calendar, day = encoder.world.schema.calendar, encoder.world.habits.day
+    noon = calendar.at(day, 12 * 3600)
     if kind.kind == "time":
         hours = among(*(noon + 3600 * away for away in _HOURS_AWAY))
         close = [near(noon, 3600), hours] if kind.period else [hours]
         return [among(noon), *close, *(near(noon, d * SECONDS_PER_DAY) for d in (7, 366, 20000))]
     if kind.kind == "date":
-        usual = calendar.key_at(kind.period, noon) if kind.period else USUAL_DAY
+        usual = calendar.key_at(kind.period, noon) if kind.period else day
         return [among(usual), *(near(usual, days) for days in (14, 366, 20000))]
     if kind.kind == "clock":
         return [among(*range(0, SECONDS_PER_DAY, 3600))]

@@ -39,8 +39,12 @@ class Question:
 
 @dataclass(frozen=True, kw_only=True)
 class Differs(Question):
-    """Two outcomes differ. Errors are all alike; so is absence, unless something tests for it."""
+    """Two outcomes differ. Errors are all alike; so is absence, unless something tests for it.
 
+    `aspect` is what is compared: a `value`, whether a clause `applies`, or a rule's `rows`.
+    """
+
+    aspect: str = "value"
     absence_matters: bool = True
 
     def sought(self, outcomes: Sequence[Outcome]) -> Term:

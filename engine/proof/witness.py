@@ -102,7 +102,9 @@ class Witness:
                 best = best._if_alike(best.tables | {table: fewer}) or best
         for read, key, value in list(best.cells()):
             blanks = [] if read.required else [None]
-            for simpler in [*blanks, *_rounder(value, read.type)]:
+            figures = self.world.habits.figures.get(read.name, [])
+            others = [] if value in figures else [*figures, *_rounder(value, read.type)]
+            for simpler in [*blanks, *others]:
                 if simpler is None or within(simpler, read.at_least, read.at_most):
                     rows = best.tables[read.table]
                     changed = rows | {key: rows[key] | {read.name: simpler}}

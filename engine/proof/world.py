@@ -13,6 +13,7 @@ from engine.model import expressions as ex
 from engine.model.periods import FIRST_DAY
 from engine.model.schema import Input, Schema
 from engine.model.walk import Fingerprints, descendants
+from engine.proof.habits import Habits
 from engine.versions.rulebook import Rulebook
 from engine.versions.settings import Settings
 
@@ -29,6 +30,7 @@ class World:
 
     graph: Graph
     opened: frozenset[str] = frozenset()
+    habits: Habits = field(default_factory=Habits)
     fingerprint: Fingerprints = field(default_factory=Fingerprints)
 
     @property

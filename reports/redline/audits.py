@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from engine.proof.audit import Tried
 from grammar.problems import listing
-from reports.notation import from_syntax, to_text
-from reports.redline.blocks import Block, Card, Detail, Document, Grid, say
+from reports.notation import from_syntax
+from reports.redline.blocks import Block, Card, Detail, Document, Grid, say, spelled
 from reports.redline.cases import OBSTACLES, Case, case_details, case_of
 from reports.values import counted
 
@@ -76,7 +76,7 @@ def finding_of(tried: Tried) -> Finding:
         verdict=_VERDICTS[tried.met],
         message=message.format(listing(tried.obligation.others))
         + (f" {OBSTACLES[found.obstacle]}" if found.obstacle else ""),
-        condition=to_text(from_syntax(test)) if test else None,
+        condition=spelled(from_syntax(test)) if test else None,
         cite=entry.cite,
         place=str(entry.span),
         versions=list(dict.fromkeys(tried.versions)),

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from typing import ClassVar
 
-from reports.notation import Formula
+from reports.notation import Formula, to_text
 
 Part = str | Formula
 
@@ -102,6 +102,11 @@ class Document:
     subtitle: str
     blocks: Sequence[Block]
     method: str = ""
+
+
+def spelled(formula: Formula) -> str:
+    """With `*`, as in a rule: here `x` may well be a name."""
+    return to_text(formula, times="*")
 
 
 def say(label: str, *parts: Part) -> Line:

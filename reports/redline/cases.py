@@ -101,11 +101,12 @@ def case_details(case: Case, outcome: str = "") -> list[Detail]:
     opening += (", and these rows:" if opening else "With these rows:") if rows else "."
     details: list[Detail] = [say("Example", opening)] if opening != "." else []
     if rows:
-        lines = [[table, at, ", ".join(cells)] for (table, at), cells in rows.items()]
+        lines = [
+            [", ".join(filter(None, [table, at])), ", ".join(cells) or "has a row"]
+            for (table, at), cells in rows.items()
+        ]
         details.append(Grid("", (), lines))
     worked = ", ".join(f"`{fact.name}` = {fact.text}" for fact in case.worked)
-    if case.old:
-        outcome = f"The old text gives {case.old}; the new gives {case.new}."
     if worked or outcome:
         closing = f"Then {worked}. " * bool(worked) + outcome
         details.append(say("" if details else "Example", closing.strip()))

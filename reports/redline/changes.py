@@ -9,20 +9,22 @@ from pydantic import BaseModel
 from engine.diff import changes as found
 from engine.graph.rules import CLAUSE_KINDS, Graph
 from engine.model.units import DOLLARS
+from engine.proof.questions import Differs
 from engine.versions.text import Entry
 from grammar.problems import listing
-from reports.notation import to_text
-from reports.redline.blocks import Card, Detail, Part, Tracked, say
+from reports.redline.blocks import Card, Detail, Part, Tracked, say, spelled
 from reports.redline.cases import OBSTACLES, Case, case_details, case_of
 from reports.redline.phrases import Speller
 from reports.redline.terminal import words
-from reports.redline.wordings import formula_of, terms_of, wording_of
+from reports.redline.wordings import formula_of, formulas_of, terms_of, wording_of
 
 _DIRECTIONS = {
     ("money", "never lower"): "{} never comes to less money than before.",
     ("money", "never higher"): "{} never comes to more money than before.",
     ("number", "never lower"): "{} is never lower than before.",
     ("number", "never higher"): "{} is never higher than before.",
+    ("applies", "never lower"): "{} only widens: it applies wherever it applied before.",
+    ("applies", "never higher"): "{} only narrows: it applies only where it applied before.",
     ("yes/no", "never lower"): "{} only widens: it holds wherever it held before.",
     ("yes/no", "never higher"): "{} only narrows: it holds only where it held before.",
 }
@@ -136,24 +138,34 @@ def evidence_details(evidence: found.Evidence, spell: Speller, used_in: bool) ->
         yield say("Effect", f"It changes `{evidence.name}`.")
     for gap in evidence.gaps:
         yield say("New less old", *spell.gap(gap))
-    if when := _when(evidence, spell):
+    if when := when_words(evidence, spell):
         yield say("When", "They differ ", *when, ".")
     if direction := direction_words(evidence, f"`{evidence.name}`"):
         yield say("Direction", direction)
-    yield from case_details(case_of(evidence.witness, compared=True))
+    case = case_of(evidence.witness, compared=True)
+    outcome = f"The old text gives {case.old}; the new gives {case.new}."
+    if _aspect(evidence) != "value" and {case.old, case.new} == {"yes", "no"}:
+        verb = "applies" if _aspect(evidence) == "applies" else "has a row"
+        outcome = f"It {verb} under the {'old' if case.old == 'yes' else 'new'} text only."
+    yield from case_details(case, outcome)
 
 
 def direction_words(evidence: found.Evidence, subject: str) -> str | None:
     kind = evidence.witness.question.exprs[0].type
     sort = "money" if kind.measures(DOLLARS) else "number" if kind.ordered else "yes/no"
+    sort = "applies" if _aspect(evidence) == "applies" else sort
     return _DIRECTIONS[sort, evidence.direction].format(subject) if evidence.direction else None
 
 
-def _when(evidence: found.Evidence, spell: Speller) -> list[Part]:
+def _aspect(evidence: found.Evidence) -> str:
+    return evidence.question.aspect if isinstance(evidence.question, Differs) else "value"
+
+
+def when_words(evidence: found.Evidence, spell: Speller) -> list[Part]:
     if not evidence.only_when:
         return []
     readings = [", under the readings as chosen"] * evidence.under_readings
-    return ["only when ", *spell.only_when(evidence.only_when), *readings]
+    return ["only when ", *spell.onlywhen_words(evidence.only_when), *readings]
 
 
 def _effect(evidence: found.Evidence) -> Effect:
@@ -161,7 +173,7 @@ def _effect(evidence: found.Evidence) -> Effect:
     return Effect(
         name=evidence.name,
         witness=case_of(evidence.witness, compared=True),
-        when=words(_when(evidence, spell)) or None,
+        when=words(when_words(evidence, spell)) or None,
         direction=evidence.direction,
         difference="; ".join(words(spell.gap(gap)) for gap in evidence.gaps) or None,
     )
@@ -173,7 +185,7 @@ def _side(entry: Entry | None, graph: Graph) -> Side | None:
     formula = formula_of(entry, graph)
     return Side(
         name=entry.name,
-        formula=to_text(formula) if formula else None,
+        formula=spelled(formula) if formula else None,
         terms=terms_of(entry),
         wording=wording_of(entry),
         cite=entry.cite,
@@ -195,15 +207,14 @@ def _text(change: found.Change, old: Graph, new: Graph) -> Iterator[Detail]:
             yield Tracked(label, before, now)
         elif now and part == "wording":
             yield say(label, now)
-    formulas = (
-        change.old and formula_of(change.old, old),
-        change.new and formula_of(change.new, new),
-    )
-    before, now = (to_text(each) if each else "" for each in formulas)
-    if before != now and change.entry.kind in ("parameter", "reading"):
-        yield Tracked("Value", before, now)
-    elif before != now:
-        yield Tracked("Formula", before, now, *formulas)
+    earlier = formulas_of(change.old, old) if change.old else {}
+    later = formulas_of(change.new, new) if change.new else {}
+    for label in earlier | later:
+        formulas = earlier.get(label), later.get(label)
+        before, now = (spelled(each) if each else "" for each in formulas)
+        if before != now:
+            plain = change.entry.kind in ("parameter", "reading")
+            yield Tracked(label, before, now, *(() if plain else formulas))
 
 
 def _proof(change: found.Change) -> Iterator[Detail]:

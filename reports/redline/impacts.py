@@ -101,7 +101,8 @@ def impact_blocks(found: pricing.Impact, schema: Schema, compared: bool) -> Iter
             yield from _breakdown(priced, schema)
         for rule, count, moved in _moved(found, schema):
             label = f"`{rule.name}` differs in {counted(count, 'row')}"
-            if moved:
+            # A result by party and day has been shown row by row already.
+            if moved and not any(p.rule is rule and _is_shown_whole(p) for p in found.totals):
                 yield _grid(
                     schema, label + "; these move most" * (count > len(moved)), rule.type, moved
                 )
@@ -116,6 +117,11 @@ def impact_blocks(found: pricing.Impact, schema: Schema, compared: bool) -> Iter
 def part_name(part: Part) -> str:
     names = listing(dict.fromkeys(change.entry.name for change in part.changes), quote="")
     return f"Item {', '.join(part.items)} ({names})" if part.items else names
+
+
+def _is_shown_whole(priced: pricing.Priced) -> bool:
+    shown = {each.name for each in (priced.party, priced.period) if each}
+    return {*priced.rule.keys} <= shown
 
 
 def _sum(totals: Totals) -> Fraction:

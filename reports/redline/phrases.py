@@ -12,8 +12,8 @@ from engine.graph.rules import CLAUSE_KINDS
 from engine.model import expressions as ex
 from engine.model.writing import with_unit
 from engine.proof.world import World
-from reports.notation import Formula, to_text, tree
-from reports.redline.blocks import Part
+from reports.notation import Formula, tree
+from reports.redline.blocks import Part, spelled
 
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 _MIRRORS = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
@@ -162,7 +162,7 @@ class Speller:
             verbs = (
                 ("is not met", "is met") if kind == "requirement" else ("does not apply", "applies")
             )
-            return [f"{kind} `{to_text(formula)}` {verbs[test.holds]}"]
+            return [f"{kind} `{spelled(formula)}` {verbs[test.holds]}"]
         if isinstance(formula, tree.Name):
             return [formula, " is yes" if test.holds else " is no"]
         if test.holds:

@@ -13,7 +13,7 @@ from engine.impact.pricing import Impact
 from engine.versions.timeline import dates_of
 from grammar.problems import listing
 from reports.redline.blocks import Block, Document, Grid, Heading, say
-from reports.redline.changes import about, card_of, is_set
+from reports.redline.changes import card_of, is_set
 from reports.redline.impacts import impact_blocks
 from reports.values import counted, day
 
@@ -59,6 +59,8 @@ def _summary(found: Compared) -> Iterator[Block]:
     told = [f"{counts[verdict]} {verdict}" for verdict in _ORDER if counts[verdict]]
     total = counted(len(found.changes), "definition")
     yield say("", f"{total}: {', '.join(told)}." if told else "No definition differs.")
+    if any(change.evidence for change in found.changes):
+        yield say("", "In the examples, an input that is not shown is blank or has its default.")
     if items := _by_item(found.changes):
         rows = [[item, _reason(changes), _tally(changes)] for item, changes in items.items()]
         if unlisted := _unlisted(found.changes):
@@ -136,11 +138,14 @@ def _groups(found: Compared) -> Iterator[Block]:
 
 
 def _affected(changes: list[Change]) -> Iterator[Block]:
-    rows = [
-        [change.entry.name, about(change.entry), listing(change.affected_by, quote="")]
-        for change in changes
-        if change.verdict == "affected"
-    ]
-    if rows:
+    """A clause need not be named beside the rule that it changes."""
+    clauses = {c.entry.name: {each.entry.name for each in c.clauses} for c in changes if c.clauses}
+    groups: dict[str, list[str]] = {}
+    for change in (each for each in changes if each.verdict == "affected"):
+        inside = {name for cause in change.affected_by for name in clauses.get(cause, ())}
+        causes = listing(sorted({*change.affected_by} - inside or change.affected_by), quote="")
+        groups.setdefault(causes, []).append(change.entry.name)
+    if groups:
         yield Heading("Affected through something that they use")
-        yield Grid("", ["Definition", "What it is", "Through"], rows)
+        rows = [[", ".join(names), causes] for causes, names in groups.items()]
+        yield Grid("", ["Definitions", "Through"], rows)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import textwrap
 from itertools import zip_longest
 
-from reports.notation import to_text
-from reports.redline.blocks import Block, Card, Detail, Document, Grid, Heading, Line, Part
+from reports.redline.blocks import Block, Card, Detail, Document, Grid, Heading, Line, Part, spelled
 from reports.templating import WIDTH, aligned, wrapped
 
-_LABEL = 13
+_LABEL = 14
 _NARROWEST = 20
 _MARKS = {"kept": "{}", "deleted": "[-{}-]", "inserted": "{{+{}+}}"}
 
@@ -20,7 +19,7 @@ def as_text(document: Document) -> str:
 
 
 def words(parts: tuple[Part, ...] | list[Part]) -> str:
-    return "".join(part if isinstance(part, str) else to_text(part) for part in parts)
+    return "".join(part if isinstance(part, str) else spelled(part) for part in parts)
 
 
 def _block(block: Block) -> str:

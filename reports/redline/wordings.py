@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from engine.diff.written import FILING
-from engine.graph.rules import Graph
+from engine.graph.rules import SETTING_KINDS, Graph
 from engine.model.expressions import Const
 from engine.model.writing import with_unit
 from engine.versions.text import Entry
@@ -31,6 +31,17 @@ def formula_of(entry: Entry, graph: Graph) -> Formula | None:
     if test and unless:
         return tree.Phrase((tree.Phrase((test,)), "unless", tree.Phrase((unless,))))
     return test or value
+
+
+def formulas_of(entry: Entry, graph: Graph) -> dict[str, Formula]:
+    """By label. An exception's condition and its value are shown apart."""
+    whole = formula_of(entry, graph)
+    if entry.kind == "exception" and isinstance(whole, tree.Cases):
+        return dict(zip(("Condition", "Value"), whole.cases[0], strict=True))
+    label = (
+        "Value" if entry.kind in SETTING_KINDS else "Formula" if entry.syntax.body else "Condition"
+    )
+    return {label: whole} if whole else {}
 
 
 def terms_of(entry: Entry) -> str:

@@ -57,6 +57,6 @@ def check(
     """
     book = load(rulebook, **options)
     graphs = every_text(book._book, book._settings)
-    tried = audit(graphs, seconds_allowed(time_limit), progress)
+    tried = audit(book._book, book._settings, graphs, seconds_allowed(time_limit), progress)
     versions = list(dict.fromkeys(graph.text.name for graph in graphs))
     return CheckReport(book.title, versions, [finding_of(each) for each in tried])

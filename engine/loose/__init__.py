@@ -1,0 +1,1 @@
+"""Gives loose formulas a meaning, and compares two of them."""

@@ -1,0 +1,85 @@
+"""Finds the formulas among a document's changed passages, and compares each before and after."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from engine.loose.comparison import Compared, compare_formulas
+from engine.loose.word_files import Passage, changed_passages
+from grammar.problems import Problem, Source, TariffError
+
+_SIGNS = re.compile(
+    r"[=<>≤≥]|[\w)]\s*[*\N{MULTIPLICATION SIGN}+]\s*[\w(]|\b(min|max|abs)\s*\(", re.I
+)
+_ARITHMETIC = re.compile(r"\s*[\w.()]+(\s*[-\N{MINUS SIGN}\N{EN DASH}/]\s*[\w.()]+)+\s*")
+_LEAD_IN = re.compile(r"^[^=]*?:\s+(?=\S)")
+
+
+@dataclass
+class Revised:
+    """`verdict` may also be `added`, `removed`, `not read`, or for prose, `wording`."""
+
+    passage: Passage
+    verdict: str
+    compared: Compared | None = None
+    problems: list[Problem] = field(default_factory=list)
+
+
+def compare_document(path: Path, seconds: float) -> list[Revised]:
+    return [_revised(passage, seconds) for passage in _paired(changed_passages(path))]
+
+
+def _is_formula(passage: Passage) -> bool:
+    texts = (passage.old, passage.new)
+    arithmetic = (_ARITHMETIC.fullmatch(text[:500]) and " " in text for text in texts)
+    return passage.has_equation or any(map(_SIGNS.search, texts)) or any(arithmetic)
+
+
+def _paired(passages: list[Passage]) -> Iterator[Passage]:
+    """A formula that is struck out whole is paired with its replacement.
+
+    That is the one inserted formula that defines the same name, or else the next paragraph.
+    """
+    struck = [each for each in passages if not each.new and _is_formula(each)]
+    fresh = [each for each in passages if not each.old and _is_formula(each)]
+    partners: dict[Passage, Passage] = {}
+    for by_name in (True, False):
+        for old in struck:
+            free = [new for new in fresh if new not in partners.values() and old not in partners]
+            if by_name:
+                free = [new for new in free if _name(old.old) and _name(old.old) == _name(new.new)]
+            else:
+                free = [new for new in free if abs(new.number - old.number) == 1]
+            if free:
+                partners[old] = min(free, key=lambda new: abs(new.number - old.number - 0.5))
+    for each in passages:
+        if each in partners:
+            yield replace(each, new=partners[each].new)
+        elif each not in partners.values():
+            yield each
+
+
+def _name(formula: str) -> str:
+    name, sign, _ = formula.partition("=")
+    return "".join(name.split()) if sign else ""
+
+
+def _revised(passage: Passage, seconds: float) -> Revised:
+    if not _is_formula(passage):
+        return Revised(passage, "wording")
+    if not passage.old or not passage.new:
+        return Revised(passage, "added" if passage.new else "removed")
+    old, new = (
+        Source(f"paragraph {passage.number} {side}", _LEAD_IN.sub("", text))
+        for side, text in (("before", passage.old), ("after", passage.new))
+    )
+    if old.text == new.text:
+        return Revised(passage, "wording")
+    try:
+        compared = compare_formulas(old, new, seconds)
+    except TariffError as refusal:
+        return Revised(passage, "not read", problems=refusal.problems)
+    return Revised(passage, compared.verdict, compared)

@@ -1,0 +1,85 @@
+"""Reads a Word file's paragraphs as they stood before and after its tracked changes."""
+
+from __future__ import annotations
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from engine.loose.equations import Side, local_name
+from grammar.problems import error
+
+MAX_BYTES = 50_000_000
+
+_TRACKED = ("ins", "del", "moveFrom", "moveTo")
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A paragraph, or several if a break between them was itself changed."""
+
+    number: int
+    old: str
+    new: str
+    has_equation: bool
+
+
+def changed_passages(path: Path) -> list[Passage]:
+    body = _document(path)
+    if not any(local_name(element) in (*_TRACKED, "rPrChange") for element in body.iter()):
+        help = "turn on Track Changes, or make one such file with Review > Compare in Word"
+        raise error("this file has no tracked changes", help=help, place=str(path))
+    try:
+        return [each for each in _passages(body) if each.old != each.new]
+    except RecursionError:
+        raise error("this file is nested too deeply to read", place=str(path)) from None
+
+
+def _passages(body: Element) -> Iterator[Passage]:
+    sides, texts, first, equation = (Side(old=True), Side(old=False)), ["", ""], 0, False
+    for number, (paragraph, row_marks) in enumerate(_paragraphs(body, set()), 1):
+        own = ["" if row_marks & side.hidden else side.text(paragraph) for side in sides]
+        marks = {local_name(mark) for mark in paragraph.findall("{*}pPr/{*}rPr/*")}
+        texts, first = [a + b for a, b in zip(texts, own, strict=True)], first or number
+        equation |= paragraph.find(".//{*}oMath") is not None
+        # A break that one side lacks joins this paragraph to the next there.
+        joined = any(marks & side.hidden and text for side, text in zip(sides, own, strict=True))
+        if joined:
+            texts = [t + "\n" * (not marks & s.hidden) for t, s in zip(texts, sides, strict=True)]
+        else:
+            yield Passage(first, texts[0].strip(), texts[1].strip(), equation)
+            texts, first, equation = ["", ""], 0, False
+    if first:
+        yield Passage(first, texts[0].strip(), texts[1].strip(), equation)
+
+
+def _paragraphs(element: Element, marks: set[str]) -> Iterator[tuple[Element, set[str]]]:
+    """Each with the tracked changes to the table row that holds it."""
+    if local_name(element) == "p":
+        yield element, marks
+    marks = marks | {local_name(mark) for mark in element.findall("{*}trPr/*")}
+    for child in element:
+        if local_name(child) != "Fallback":
+            yield from _paragraphs(child, marks)
+
+
+def _document(path: Path) -> Element:
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("word/document.xml") as part:
+            if len(content := part.read(MAX_BYTES + 1)) > MAX_BYTES:
+                raise error("this document is too large to read", place=str(path))
+        found: Element = ElementTree.fromstring(content, forbid_dtd=True)
+    except OSError as failure:
+        raise error(f"cannot read this file: {failure.strerror}", place=str(path)) from None
+    except (
+        zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError, LookupError,
+        ParseError, DefusedXmlException,
+    ):  # fmt: skip
+        help = "save it from Word as a `.docx` file, with no password"
+        raise error("this is not a Word document", help=help, place=str(path)) from None
+    return found
