@@ -39,7 +39,7 @@ def by_party_and_day(result: Result, span: tuple[int, int]) -> Totals:
     sql = f"SELECT {party.sql if party else 'NULL'}, {_day(result, span)}, sum({value.sql}) "
     rows = result.database.query(f"{sql} FROM {_latest(result)} GROUP BY 1, 2")
     return {
-        (party and party.value(name), day): Fraction(total or 0) * value.quantum
+        (party.value(name) if party else None, day): Fraction(total or 0) * value.quantum
         for name, day, total in rows
     }
 

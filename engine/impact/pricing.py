@@ -15,6 +15,7 @@ from engine.impact.amounts import Moved, Totals, by_party_and_day, moved_most, p
 from engine.impact.merged import merge
 from engine.impact.variants import Part, other_readings, parts_of
 from engine.model import expressions as ex
+from engine.model.faults import Fault
 from engine.model.periods import Period
 from engine.model.units import DOLLARS
 from engine.model.walk import descendants
@@ -126,7 +127,7 @@ class Pricing:
         return self.job.result(self.planned[own]) if own else None
 
     def _refuse_faults(self) -> None:
-        problems = {}
+        problems: dict[Fault, Problem] = {}
         for label, program in (("old", self.old), ("new", self.new)):
             owns = (self.merged.rule(program, rule.id) for rule in self.rules)
             for planned in [self.planned[own] for own in owns if own in self.planned]:

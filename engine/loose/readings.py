@@ -51,7 +51,7 @@ class Reading:
 def read_pair(old: Node, new: Node) -> tuple[Reading, Reading]:
     pair = [_definition(_plain(old)), _definition(_plain(new))]
     names = [each.defines for each in pair]
-    if all(names) and names[0] != names[1] and names[0] in walk(pair[1].body):
+    if all(names) and names[0] != names[1] and names[0] in [*walk(pair[1].body)]:
         pair = [Reading(None, _plain(old)), Reading(None, _plain(new))]  # Two forms of an equation.
     outside = {v for each in pair for v in _outside_sums(each.body)}
     fixed = {s for each in pair if each.defines for s in each.defines.subscripts}
@@ -171,7 +171,7 @@ def _indices(total: Total, used: set[str], fixed: set[str]) -> list[tuple[str, R
     if sign == "=" and index.isalpha() and all(limits):
         if any(limit and limit.name in used for limit in limits):
             raise error("a limit of this sum is itself an index", total.span)
-        return [(index, Range(f"{limits[0]}..{limits[1]}", *limits))]
+        return [(index, Range(f"{limits[0]}..{limits[1]}", limits[0], limits[1]))]
     names = index.split(",") if "," in index or index in used else list(index)
     if not sign and not total.above and all(name.isalpha() for name in names):
         if unused := [name for name in names if name not in used]:

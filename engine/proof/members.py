@@ -44,8 +44,9 @@ class Group(Protocol):
 
 
 def outer_values(encoder: Encoder, aggregate: ex.Aggregate, keys: Keys) -> list[Outcome]:
-    sides = [*aggregate.matches, *filter(None, [aggregate.window])]
-    return [encoder.outcome(side.outer, keys) for side in sides]
+    sides = [match.outer for match in aggregate.matches]
+    sides += [aggregate.window.outer] if aggregate.window else []
+    return [encoder.outcome(side, keys) for side in sides]
 
 
 def member(

@@ -94,7 +94,7 @@ def _options(encoder: Encoder, value: Term, kind: Type, place: int) -> list[Term
     scale = kind.unit.scale
     sizes = _usual(kind)
     positive = [each * scale for each in _ROUND]
-    signed = [0, scale / 2, *positive, *(-each for each in positive)]
+    signed = [Fraction(0), scale / 2, *positive, *(-each for each in positive)]
     return [among(sizes[place % len(sizes)] * scale), among(*positive), among(*signed)]
 
 

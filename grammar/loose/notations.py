@@ -63,7 +63,8 @@ UNITS = {
 }
 
 # Subscripts that are words, where others such as `ijt` are indices run together.
-LABELS = frozenset(
+_LABELS = (
     "max min avg net tot total loss new old act actual ref base peak off in out up down inc dec "
-    "gen load cap bid sch sched est fix var imp exp".split()
+    "gen load cap bid sch sched est fix var imp exp"
 )
+LABELS = frozenset(_LABELS.split())

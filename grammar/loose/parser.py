@@ -39,7 +39,7 @@ def parse_formula(source: Source) -> Node:
         help = "put brackets round a power that is raised again" if token.kind == "POWER" else None
         raise error(f"`{token.span.text}` is out of place", token.span, help) from None
     try:
-        node: Node = parser.feed_eof()
+        node: Node = parser.feed_token(lark.Token("$END", ""))
     except UnexpectedInput:
         raise error("the formula stops short after this", token.span) from None
     _refuse_huge(node, whole)

@@ -167,7 +167,8 @@ def _evident(witness: Witness, others: dict[str, tuple[Value, Type]]) -> bool:
 
 def _worked(witness: Witness) -> list[Fact]:
     """The rules that the subject uses directly, so that a reader can follow the last step."""
-    world, found = witness.world, {}
+    world = witness.world
+    found: dict[tuple[str, Value], Fact] = {}
     bodies = [world.rules[id].meaning for id in sorted(witness.question.subjects)]
     for node in descendants(*witness.question.exprs, *bodies, stop=(ex.Aggregate,)):
         if not isinstance(node, ex.Ref) or node.name in witness.question.subjects:

@@ -165,7 +165,7 @@ def when_words(evidence: found.Evidence, spell: Speller) -> list[Part]:
     if not evidence.only_when:
         return []
     readings = [", under the readings as chosen"] * evidence.under_readings
-    return ["only when ", *spell.onlywhen_words(evidence.only_when), *readings]
+    return ["only when ", *spell.only_when(evidence.only_when), *readings]
 
 
 def _effect(evidence: found.Evidence) -> Effect:

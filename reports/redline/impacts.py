@@ -229,7 +229,9 @@ def _amounts(kind: Type, old: Fraction | None, new: Fraction | None) -> list[str
 def _grid(schema: Schema, label: str, kind: Type, rows: list[_Row]) -> Grid:
     if len(rows) > _MOST_LINES:
         label += f": the {_MOST_LINES} largest of {len(rows):,} (the JSON form has them all)"
-        rows = sorted(rows, key=lambda row: -abs((row[2] or 0) - (row[1] or 0)))[:_MOST_LINES]
+        rows = sorted(rows, key=lambda row: -abs(Fraction((row[2] or 0) - (row[1] or 0))))[
+            :_MOST_LINES
+        ]
     wording = Wording(schema)
     lines = [
         [*(wording.value(*key) for key in k.values()), *_amounts(kind, o, n)] for k, o, n in rows

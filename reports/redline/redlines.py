@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from engine.diff.changes import Change
+from engine.diff.changes import Change, Verdict
 from engine.graph.program import Program
 from engine.impact.pricing import Impact
 from engine.versions.timeline import dates_of
@@ -17,7 +17,7 @@ from reports.redline.changes import card_of, is_set
 from reports.redline.impacts import impact_blocks
 from reports.values import counted, day
 
-_ORDER = ("changed", "added", "removed", "equivalent", "affected", "undecided")
+_ORDER: tuple[Verdict, ...] = ("changed", "added", "removed", "equivalent", "affected", "undecided")
 _SUPPORTING = ("table", "input", "note", "guarantee", "check", "gap")
 _METHOD = (
     "This compares the texts as they are encoded in the rulebook, whose descriptions paraphrase "
@@ -55,10 +55,9 @@ def redline_document(found: Compared) -> Document:
 def _summary(found: Compared) -> Iterator[Block]:
     for label, program in (("Old", found.old), ("New", found.new)):
         yield say(label, _text_in_words(program))
-    counts = Counter(change.verdict for change in found.changes)
-    told = [f"{counts[verdict]} {verdict}" for verdict in _ORDER if counts[verdict]]
+    told = _tally(found.changes)
     total = counted(len(found.changes), "definition")
-    yield say("", f"{total}: {', '.join(told)}." if told else "No definition differs.")
+    yield say("", f"{total}: {told}." if told else "No definition differs.")
     if any(change.evidence for change in found.changes):
         yield say("", "In the examples, an input that is not shown is blank or has its default.")
     if items := _by_item(found.changes):

@@ -53,7 +53,7 @@ def terms_of(entry: Entry) -> str:
     head += [f"{link} {_names(written.targets)}"] * bool(link and written.targets)
     formals = ", ".join(f"{name.text}: {_text(kind)}" for name, kind in written.formals)
     head += [f"({formals})"] * bool(formals)
-    typed = ": ".join(filter(None, [" ".join(head), written.type and _text(written.type)]))
+    typed = ": ".join(filter(None, [" ".join(head), _text(written.type) if written.type else ""]))
     hidden = _WORDING if entry.kind == "version" else (*_WORDING, *FILING)
     others = (_text(phrase) for word, phrase in written.attributes.items() if word not in hidden)
     return ", ".join(filter(None, [typed, *others]))

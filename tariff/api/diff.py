@@ -96,7 +96,8 @@ def diff(
         changes = compare_programs(before, now, seconds_allowed(time_limit), progress)
     if labels[0] == labels[1] and values:
         labels = labels[0], "the what-if"
-    compared, files = Compared(before, now, labels, changes), []
+    compared = Compared(before, now, labels, changes)
+    files: list[Path] = []
     if data is not None:
         named = [rules] if isinstance(rules, str) else rules
         impact, files = _price(compared, data, named, readings or before is now, progress)

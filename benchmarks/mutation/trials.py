@@ -1,0 +1,115 @@
+"""One edit, its verdict, and whether anything shows that verdict to be wrong."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from random import Random
+
+from benchmarks.mutation.edits import mistakes, rewrites, swapped
+from benchmarks.mutation.samples import differ_on_a_sample, outcome
+from engine.diff.uses import Uses
+from engine.diff.verdicts import Differ
+from engine.diff.written import nodes_in
+from engine.graph.compiler import compile_text
+from engine.proof.world import World
+from engine.versions.text import Text
+from grammar.problems import TariffError
+from tariff.api.rulebooks import load
+
+_KINDS = ("rule", "exemption", "exception", "requirement", "check", "gap")
+
+
+@dataclass
+class Trial:
+    """`sampled` is whether random data told the two forms apart."""
+
+    rulebook: str
+    name: str
+    edit: str
+    written: str
+    keeps_meaning: bool
+    verdict: str
+    sampled: bool
+    wrong: bool
+
+
+def trials(
+    rulebook: str, seed: int, each: int, share: float = 1, samples: int = 60
+) -> Iterator[Trial]:
+    """Up to `each` mistakes and one rewrite for a `share` of the rulebook's own definitions."""
+    versions = load(rulebook).versions
+    book = load(rulebook, version=versions[-1])
+    graph = book._program.eras[-1].graph
+    own, uses = {source.name for source in book._book.sources}, Uses(graph, graph, {})
+
+    @cache
+    def around(id: str) -> Text:
+        """Only what a definition needs, since compiling the rest would take most of the time."""
+        while (entry := graph.text.entries[id]).kind in _KINDS[1:4]:
+            target = entry.syntax.targets[0].text
+            id = target if target in graph.text.entries else f"clause:{target}"
+        needed = {id, *uses.of(id)}
+        entries = {
+            key: replace(entry, syntax=replace(entry.syntax, attributes=_meaningful(entry)))
+            for key, entry in graph.text.entries.items()
+            if key in needed or entry.kind in ("input", "function", "parameter", "reading")
+        }
+        tables = {
+            e.id: replace(e, syntax=replace(e.syntax, targets=()))
+            for e in graph.text.of_kind("table")
+        }
+        return Text(graph.text.versions, entries | tables)
+
+    for entry in graph.text.of_kind(*_KINDS):
+        random = Random(f"{seed} {rulebook} {entry.id}")
+        if entry.span.source.name not in own or random.random() >= share:
+            continue
+        try:
+            old = compile_text(book._book, around(entry.id), {})
+        except TariffError:
+            old = graph
+        for edits, count in ((mistakes, each), (rewrites, 1)):
+            tried = _edited(book._book, old, entry.id, edits, random)
+            for _, (edit, node, new) in zip(range(count), tried, strict=False):
+                verdict, sampled, wrong = _judged(old, new, entry.id, random, samples)
+                kept = edits is rewrites
+                wrong |= kept and verdict == "changed"
+                yield Trial(
+                    rulebook, entry.name, edit, node.span.text, kept, verdict, sampled, wrong
+                )
+
+
+def _meaningful(entry) -> dict:
+    reported = ("see", "plot", "owed by", "owed to")
+    return {k: v for k, v in entry.syntax.attributes.items() if k not in reported}
+
+
+def _edited(book, old, id, edits, random):
+    """Each edit that still compiles, in a random order."""
+    entry = old.text.entries[id]
+    nodes = nodes_in((entry.syntax.body, entry.syntax.condition, entry.syntax.unless))
+    options = [(node, *edit) for node in nodes for edit in edits(node)]
+    random.shuffle(options)
+    for node, edit, replacement in options:
+        changed = replace(entry, syntax=swapped(entry.syntax, node, replacement))
+        try:
+            yield (
+                edit,
+                node,
+                compile_text(book, replace(old.text, entries=old.text.entries | {id: changed}), {}),
+            )
+        except TariffError:
+            continue
+
+
+def _judged(old, new, id, random, samples) -> tuple[str, bool, bool]:
+    """A witness is tried again on each text alone; an equivalence, on random data."""
+    change = next(c for c in Differ(old, new, explain=False).changes() if c.entry.id == id)
+    worlds = World(old), World(new)
+    sampled = differ_on_a_sample(*worlds, id, random, samples)
+    wrong = change.verdict == "equivalent" and sampled
+    for evidence in change.evidence:
+        if evidence.question.aspect != "rows" and not evidence.question.absence_matters:
+            store, keys = evidence.witness.store, evidence.witness.keys
+            wrong |= len({outcome(world, id, store, keys) for world in worlds}) == 1
+    return change.verdict, sampled, wrong
