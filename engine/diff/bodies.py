@@ -9,7 +9,7 @@ from functools import cached_property
 from engine.diff.functions import as_formulas
 from engine.diff.overlay import OLD, Overlay, fits, same_shape
 from engine.diff.rewrite import Rewriter
-from engine.graph.rules import CLAUSE_KINDS, SETTING_KINDS, Rule
+from engine.graph.rules import CLAUSE_KINDS, SETTING_KINDS, Graph, Rule
 from engine.graph.schema import bounds
 from engine.graph.scope import variables
 from engine.model import expressions as ex
@@ -65,12 +65,13 @@ class Bodies:
             terms.append("party")
         subjects = frozenset([old.id, new.id])
         keys = {key: self.world.schema.keys[key].type for key in new.keys}
-        matters = new.id in self._tested_for_absence
+        pairs = list(self._pairs(old, new))
+        matters = bool(pairs) and not {new.id, old.id.removesuffix(OLD)}.isdisjoint(self._tested)
         questions = [
             Differs(
                 keys=keys, exprs=pair, subjects=subjects, absence_matters=matters, aspect=aspect
             )
-            for aspect, pair in self._pairs(old, new)
+            for aspect, pair in pairs
         ]
         if bool(old.rows) != bool(new.rows) and new.keys:
             terms.append("rows")
@@ -78,7 +79,7 @@ class Bodies:
 
     def _pairs(self, old: Rule, new: Rule) -> Iterator[tuple[str, tuple[ex.Expr, ex.Expr]]]:
         mark = self.world.fingerprint
-        if self._shape(old) != self._shape(new):
+        if old.meaning is not new.meaning and self._shape(old) != self._shape(new):
             applies = new.kind in ("exemption", "exception")
             yield "applies" if applies else "value", (old.meaning, new.meaning)
         ours, theirs = old.outcome, new.outcome
@@ -154,17 +155,26 @@ class Bodies:
         return Comparison([], [Differs(keys=keys, exprs=(self.overlay.rewrite(ours), theirs))])
 
     @cached_property
-    def _tested_for_absence(self) -> set[str]:
-        """The rules whose having no value may be something other than an error."""
-        rules = self.world.rules.values()
-        roots: list[ex.Expr] = [rule.meaning for rule in rules if rule.optional]
-        for node in descendants(*(rule.meaning for rule in rules)):
-            if isinstance(node, ex.Present):
-                roots.append(node.operand)
-            elif isinstance(node, ex.Aggregate):
-                roots += [match.inner for match in node.matches]
-        found = {node.name for node in self.world.reach(roots) if isinstance(node, ex.Ref)}
-        return found | {rule.id for rule in rules if rule.optional}
+    def _tested(self) -> set[str]:
+        return _tested_for_absence(self.overlay.old) | _tested_for_absence(self.overlay.new)
+
+
+def _tested_for_absence(graph: Graph) -> set[str]:
+    """The rules whose having no value may be something other than an error."""
+    roots: list[ex.Expr] = []
+    for node in (node for rule in graph.rules.values() for node in rule.nodes):
+        if isinstance(node, ex.Present):
+            roots.append(node.operand)
+        elif isinstance(node, ex.Aggregate):
+            roots += [match.inner for match in node.matches if not match.key]
+    waiting = [node.name for node in descendants(*roots) if isinstance(node, ex.Ref)]
+    waiting += [rule.id for rule in graph.rules.values() if rule.optional]
+    found = set()
+    for id in waiting:
+        if id not in found:
+            found.add(id)
+            waiting += graph.rules[id].uses
+    return found
 
 
 def _differing(old: object, new: object, **terms: str) -> list[str]:

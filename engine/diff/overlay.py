@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from engine.diff.rewrite import Rewriter
-from engine.graph.rules import CLAUSE_KINDS, Graph, Rule
+from engine.graph.rules import CLAUSE_KINDS, SETTING_KINDS, Graph, Rule
 from engine.model.schema import Input, Schema
 from engine.model.types import Type
+from engine.model.walk import Fingerprints
 from engine.proof.habits import Habits
 from engine.proof.world import World
 from engine.versions.text import Entry
@@ -26,29 +27,34 @@ def same_shape(old: Rule, new: Rule) -> bool:
     return old.keys == new.keys and fits(old.type, new.type)
 
 
+@dataclass(eq=False)
 class Overlay:
     """An old body reads the new definitions, but for its own clauses and any that are `kept`.
 
     `renames` leads from old ids to new ones.
     """
 
-    def __init__(
-        self,
-        old: Graph,
-        new: Graph,
-        renames: Mapping[str, str],
-        kept: Collection[str] = (),
-        habits: Habits | None = None,
-    ) -> None:
-        self.old, self.new, self.renames, self.kept = old, new, renames, kept
-        self.habits = habits or Habits()
+    old: Graph
+    new: Graph
+    renames: Mapping[str, str] = field(default_factory=dict)
+    kept: Collection[str] = ()
+    habits: Habits = field(default_factory=Habits)
+    fingerprint: Fingerprints = field(default_factory=Fingerprints)
+
+    def __post_init__(self) -> None:
         self.rewrite = Rewriter(self._name, self._input)
 
     def old_rule(self, id: str) -> Rule:
         return self.world.rules[id + OLD]
 
-    def keeping(self, id: str) -> Overlay:
-        return Overlay(self.old, self.new, self.renames, {id}, self.habits)
+    def is_untouched(self, id: str) -> bool:
+        """Whether a rule and its clauses are built as they were, and need no copy."""
+        old, new = self.old.rules[id], self.new.rules.get(id)
+        if not new or old.clauses != new.clauses or not all(map(self.is_untouched, old.clauses)):
+            return False
+        parts = (self.fingerprint((r.meaning, r.outcome, r.rows, r.party)) for r in (old, new))
+        used = (each for each in new.uses if each not in new.clauses)
+        return next(parts) == next(parts) and all(self._name(each) == each for each in used)
 
     @cached_property
     def world(self) -> World:
@@ -56,13 +62,20 @@ class Overlay:
         for id, rule in self.old.rules.items():
             # A reading whose choice has changed is compared as chosen, and so is not left open.
             pinned = rule.kind == "reading" and id in self.kept
-            copy = self.rewrite.rule(rule, id + OLD)
+            same = self.is_untouched(id) and rule.kind not in SETTING_KINDS
+            copy = self._as_new(rule) if same else self.rewrite.rule(rule, id + OLD)
             rules[copy.id] = replace(
                 copy, entry=_marked(rule.entry), overridden=rule.overridden or pinned
             )
             if pinned and id in rules:
                 rules[id] = replace(rules[id], overridden=True)
-        return World(Graph(self.new.text, self._schema(), rules), habits=self.habits)
+        graph = Graph(self.new.text, self._schema(), rules)
+        return World(graph, habits=self.habits, fingerprint=self.fingerprint)
+
+    def _as_new(self, rule: Rule) -> Rule:
+        new = self.new.rules[rule.id]
+        parts = {part: getattr(new, part) for part in ("meaning", "outcome", "rows", "party")}
+        return replace(rule, id=rule.id + OLD, **parts)
 
     def _name(self, id: str) -> str:
         old, new = self.old.rules[id], self.new.rules.get(self.renames.get(id, id))

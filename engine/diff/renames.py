@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from engine.diff.bodies import Bodies
 from engine.diff.overlay import Overlay
 from engine.diff.written import names_used
@@ -12,15 +14,16 @@ from engine.versions.text import Entry
 _SECONDS = 2.0
 
 
-def find_renames(old: Graph, new: Graph) -> dict[str, str]:
+def find_renames(overlay: Overlay) -> dict[str, str]:
     """From old ids to new. One rename may bring another to light, so it goes round again."""
+    old, new = overlay.old, overlay.new
     renames: dict[str, str] = {}
     while True:
         gone = [e for id, e in old.text.entries.items() if id not in new.text.entries | renames]
         taken = {*old.text.entries, *renames.values()}
         fresh = [entry for id, entry in new.text.entries.items() if id not in taken]
         pairs = [(a, b) for a in gone for b in fresh if _could_be(old, a, new, b)]
-        bodies = Bodies(Overlay(old, new, renames)) if pairs else None
+        bodies = Bodies(replace(overlay, renames=renames)) if pairs else None
         same = [(a, b) for a, b in pairs if bodies and _means_the_same(bodies, a, b)]
         sure = {a.id: b.id for a, b in same if sum(a is x or b is y for x, y in same) == 1}
         if not sure:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from engine.diff.bodies import Bodies
 from engine.diff.changes import Change
@@ -42,8 +42,9 @@ class Differ:
     def changes(self) -> list[Change]:
         """In the order of the new text, then what was removed."""
         with SOLVER_LOCK:
-            self.renames = find_renames(self.old, self.new)
-            self.bodies = Bodies(Overlay(self.old, self.new, self.renames, habits=self.habits))
+            overlay = Overlay(self.old, self.new, habits=self.habits)
+            self.renames = find_renames(overlay)
+            self.bodies = Bodies(replace(overlay, renames=self.renames))
             self.uses = Uses(self.old, self.new, self.renames)
             pairs = list(self._pairs())
             found = [*self.frame, *filter(None, (self._judge(old, new) for old, new in pairs))]
@@ -141,7 +142,7 @@ class Differ:
         for change in found:
             kind, id = change.entry.kind, change.entry.id
             if change.alters and kind in (*SETTING_KINDS, "input") and change.old:
-                bodies = Bodies(self.bodies.overlay.keeping(change.old.id))
+                bodies = Bodies(replace(self.bodies.overlay, kept={change.old.id}))
                 for user in self.uses.direct_users(id)[:_MOST_EFFECTS]:
                     self.progress(f"Following {change.entry.name} into {user.name}")
                     self._add_effect(change, bodies, user)

@@ -121,8 +121,8 @@ class _Attempts:
         proof = partial(Proof, self.world, self.question, self.budget)
         shallow = proof(0)
         yield partial(shallow.succeeds, GLANCE)
-        yield partial(self._search, 1, GLANCE)
         yield partial(shallow.succeeds, GLANCE, 1)
+        yield partial(self._search, 1, GLANCE)
         deep = proof(None) if shallow.encoder.abridged else shallow
         yield partial(deep.succeeds, EFFORT)
         if self.aggregated:
