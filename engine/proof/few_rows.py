@@ -40,7 +40,10 @@ class _Members:
 
 
 class FewRows:
-    """Each table that is listed has at most `size` rows. A row is a test and its keys."""
+    """Each table that is listed has at most `size` rows. A row is a test and its keys.
+
+    With a `size` of zero, only the tables that have no period have a row.
+    """
 
     def __init__(self, encoder: Encoder, size: int, budget: Budget) -> None:
         self.encoder, self.size, self.budget = encoder, size, budget
@@ -96,7 +99,8 @@ class FewRows:
         if name not in self.slots:
             unknowns, keys = self.encoder.unknowns, self.schema.tables[name].keys
             kinds = [self.schema.keys[key].type for key in keys]
-            rows = [tuple(map(unknowns.fresh, kinds)) for _ in range(self.size if keys else 1)]
+            count = self.size or int(not self.schema.period_among(keys)) if keys else 1
+            rows = [tuple(map(unknowns.fresh, kinds)) for _ in range(count)]
             self.slots[name] = [(unknowns.has_row(name, row), row) for row in rows]
             for (_, one), (used, other) in combinations(self.slots[name], 2):
                 self.encoder.facts.append(t.implies(used, t.no(t.same_keys(one, other))))
@@ -138,7 +142,7 @@ class FewRows:
         if fine.seconds:
             start = calendar.apply("at", [key, t.number(0)]) if coarse.dated else key
             count = (coarse.seconds or SECONDS_PER_DAY) // fine.seconds
-            steps = range(count if count <= _MOST_PERIODS else self.size)
+            steps = range(count if count <= _MOST_PERIODS else self.size or 1)
             return [(t.TRUE, (start + step * fine.seconds,)) for step in steps]
         month = calendar.apply("month_number", [key])
         if fine.months:

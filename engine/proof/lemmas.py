@@ -20,6 +20,7 @@ from engine.proof.terms import Keys, Term
 from engine.proof.world import bare
 
 _MOST_PAIRS = 24
+_MOST_TERMS = 3
 _MOST_FOR_TRIPLES = 4
 _MOST_INSTANCES = 400
 
@@ -48,6 +49,8 @@ class Lemmas:
         for unknown in self._untold("some", "total", "extreme"):
             self._told.add(unknown)
             self._exhibit(unknown)
+        for total in totals:
+            self._bound_by_terms(total)
         self._relate(totals)
         self._apply_to_samples()
         return len(self.facts) > before
@@ -69,7 +72,6 @@ class Lemmas:
     def _exhibit(self, unknown: Unknown) -> None:
         if unknown.kind == "total":
             self._combine([(t.number(1), unknown)])
-            self._bound_own_row(unknown)
             return
         row = self._row(unknown)
         self._samples.append((row, unknown))
@@ -92,12 +94,15 @@ class Lemmas:
         self._samples += [(own, None) for own in (rows[:1] if alike else rows)]
         return row
 
-    def _bound_own_row(self, total: Unknown) -> None:
-        """A total with no negative term is at least the term of the claim's own row."""
-        if all(key in self.home for key in total.keys):
-            own = total.at(self.home)
-            self.facts.append(t.any_of(total.at(self._row(total)) < 0, total.term >= own))
-            self.facts.append(t.any_of(total.at(self._row(total)) > 0, total.term <= own))
+    def _bound_by_terms(self, total: Unknown) -> None:
+        """A total with no negative term is at least each of its terms, and the other way round."""
+        shown = (r for r, by in self._samples if by and by.part in ("rows", "true", "false"))
+        rows = [row for row in shown if {*row} == {*total.keys}][-_MOST_TERMS:]
+        rows += [self.home] * ({*total.keys} <= {*self.home})
+        if terms := [total.at(row) for row in rows]:
+            least, most = (total.at(self._row(total)) for _ in range(2))
+            self.facts.append(t.any_of(least < 0, t.all_of(*(total.term >= x for x in terms))))
+            self.facts.append(t.any_of(most > 0, t.all_of(*(total.term <= x for x in terms))))
 
     def _first_period(self, unknown: Unknown) -> None:
         """`over each` has a row where the longer period starts."""

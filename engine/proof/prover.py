@@ -123,9 +123,12 @@ class _Attempts:
         yield partial(shallow.succeeds, GLANCE)
         yield partial(shallow.succeeds, GLANCE, 1)
         yield partial(self._search, 1, GLANCE)
+        if self.aggregated:
+            yield partial(self._search, 0, GLANCE)
         deep = proof(None) if shallow.encoder.abridged else shallow
         yield partial(deep.succeeds, EFFORT)
         if self.aggregated:
+            yield partial(self._search, 1, EFFORT)
             yield partial(self._search, 2, GLANCE)
         proofs = [shallow] if deep is shallow else [shallow, proof(1), proof(2), deep]
         for each in proofs:
@@ -137,7 +140,7 @@ class _Attempts:
             exact = proof(None, exact=True)
             yield partial(exact.succeeds, EFFORT)
             yield partial(exact.succeeds, EFFORT, 1)
-        for size in (1, 2, 3, 4) if self.aggregated else (1,):
+        for size in (2, 3, 4) if self.aggregated else (1,):
             yield partial(self._search, size, EFFORT)
         yield partial(deep.succeeds, LABOUR, 2)
         yield partial(deep.succeeds, LABOUR)
