@@ -67,7 +67,7 @@ def _written(node: Any, seen: set[object]) -> Iterator[Any]:
     if node not in seen:
         seen.add(node)
         yield node
-        shared = isinstance(node, ex.Worded) and node.template.startswith("share of")
+        shared = isinstance(node, ex.Share)
         for child in node.parts if shared else children(node):
             yield from _written(child, seen)
 

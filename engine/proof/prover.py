@@ -21,7 +21,8 @@ from engine.proof.budget import (
 )
 from engine.proof.encoder import Encoder
 from engine.proof.lemmas import Lemmas
-from engine.proof.questions import Question
+from engine.proof.parts import ByParts
+from engine.proof.questions import Differs, Question
 from engine.proof.search import Search
 from engine.proof.witness import Witness
 from engine.proof.world import World
@@ -53,7 +54,11 @@ class Proof:
             return near is not None and rule.id not in near
 
         self.encoder = Encoder(
-            world, question.exprs, exact=exact, closed=closed, watched=question.watched
+            world,
+            question.exprs + question.context,
+            exact=exact,
+            closed=closed,
+            watched=question.watched,
         )
         self.encoder.aggregates = self.rows = AnyRows(self.encoder)
         self.keys = {name: self.encoder.unknowns.fresh(k) for name, k in question.keys.items()}
@@ -115,27 +120,32 @@ class _Attempts:
 
     def __init__(self, world: World, question: Question, budget: Budget, polish: bool) -> None:
         self.world, self.question, self.budget, self.polish = world, question, budget, polish
-        self.aggregated = any(isinstance(n, ex.Aggregate) for n in world.reach(question.exprs))
+        nodes = world.reach(question.exprs)
+        self.aggregated = any(isinstance(node, ex.Aggregate) for node in nodes)
+        self.rounded = any(isinstance(node, ex.Round) for node in nodes)
 
     def in_order(self) -> Iterator[Callable[[], Witness | bool | None]]:
         proof = partial(Proof, self.world, self.question, self.budget)
         shallow = proof(0)
         yield partial(shallow.succeeds, GLANCE)
+        if isinstance(self.question, Differs) and self.aggregated:
+            yield ByParts(self.world, self.question, self._is_plainly_impossible).succeeds
         yield partial(shallow.succeeds, GLANCE, 1)
-        yield partial(self._search, 1, GLANCE)
-        if self.aggregated:
-            yield partial(self._search, 0, GLANCE)
+        for size in (1, 0) if self.aggregated else (1,):
+            yield partial(self._search, size, GLANCE, rough=self.rounded)
         deep = proof(None) if shallow.encoder.abridged else shallow
         yield partial(deep.succeeds, EFFORT)
         if self.aggregated:
-            yield partial(self._search, 1, EFFORT)
+            yield partial(self._search, 2, GLANCE, rough=self.rounded)
+        yield partial(self._search, 1, EFFORT)
+        if self.aggregated and self.rounded:
             yield partial(self._search, 2, GLANCE)
         proofs = [shallow] if deep is shallow else [shallow, proof(1), proof(2), deep]
         for each in proofs:
             yield partial(each.succeeds, EFFORT)
             yield partial(each.succeeds, EFFORT, 2)
         if deep.encoder.loosened:
-            yield partial(self._search, 1, EFFORT, exact=False)
+            yield partial(self._search, 3 if self.aggregated else 1, EFFORT, rough=True)
             yield partial(proof(0, exact=True).succeeds, EFFORT)
             exact = proof(None, exact=True)
             yield partial(exact.succeeds, EFFORT)
@@ -146,8 +156,12 @@ class _Attempts:
         yield partial(deep.succeeds, LABOUR)
         yield partial(self._search, 2, LABOUR)
 
-    def _search(self, size: int, work: int, exact: bool = True) -> Witness | None:
-        search = Search(self.world, self.question, size, self.budget, exact)
+    def _is_plainly_impossible(self, question: Question) -> bool:
+        proof = Proof(self.world, question, self.budget, 0)
+        return proof.succeeds(GLANCE) or proof.succeeds(GLANCE, rounds=1)
+
+    def _search(self, size: int, work: int, rough: bool = False) -> Witness | None:
+        search = Search(self.world, self.question, size, self.budget, rough)
         return search.witness(work, self.polish)
 
 

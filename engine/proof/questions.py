@@ -19,11 +19,15 @@ Result = Value | FaultError
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
-    """`subjects` are the rules whose text is looked into from the first attempt."""
+    """`subjects` are the rules whose text is looked into from the first attempt.
+
+    `context` is the whole of which `exprs` are parts; it tells which inputs may be missing.
+    """
 
     keys: dict[str, Type]
     exprs: tuple[ex.Expr, ...]
     subjects: frozenset[str] = frozenset()
+    context: tuple[ex.Expr, ...] = ()
     watched: frozenset[ex.Expr] = field(default_factory=frozenset)
 
     def sought(self, outcomes: Sequence[Outcome]) -> Term:

@@ -9,6 +9,7 @@ from string import ascii_uppercase
 import z3
 
 from engine.exact.failure import FaultError
+from engine.model import expressions as ex
 from engine.model.faults import FaultKind
 from engine.model.types import Type, Value
 from engine.proof import terms as t
@@ -17,7 +18,7 @@ from engine.proof.encoder import Encoder
 from engine.proof.few_rows import FewRows
 from engine.proof.plausible import Wish, wishes
 from engine.proof.questions import Differs, Question
-from engine.proof.terms import Term
+from engine.proof.terms import Keys, Outcome, Term
 from engine.proof.witness import Tables, Witness
 from engine.proof.world import World
 
@@ -25,13 +26,31 @@ _MOST_TRIES = 40
 _PATIENT_TRIES = 16
 
 
+class _RoughEncoder(Encoder):
+    """Leaves out rounding, which most differences dwarf. The replay puts it back."""
+
+    def _outcome(self, expr: ex.Expr, keys: Keys) -> Outcome:
+        if isinstance(expr, ex.Round) and not (expr.mode == "down" and expr.step.denominator == 1):
+            return self.outcome(expr.operand, keys)
+        if not isinstance(expr, ex.Share):
+            return super()._outcome(expr, keys)
+        pool, weight, total = (self.outcome(part, keys) for part in expr.parts)
+        zero = t.number(0)
+        nothing = t.equal(pool.value, zero)
+        stuck = t.failing(t.ERROR, t.all_of(t.no(nothing), t.equal(total.value, zero)))
+        whole = t.choose(
+            t.equal(weight.value, total.value), pool.value, pool.value * weight.value / total.value
+        )
+        return t.after([pool, weight, total, stuck], t.choose(nothing, zero, whole))
+
+
 class Search:
     def __init__(
-        self, world: World, question: Question, size: int, budget: Budget, exact: bool = True
+        self, world: World, question: Question, size: int, budget: Budget, rough: bool
     ) -> None:
         self.world, self.question = world, question
-        self.encoder = Encoder(
-            world, question.exprs, concrete=True, exact=exact, watched=question.watched
+        self.encoder = (_RoughEncoder if rough else Encoder)(
+            world, question.exprs, concrete=True, exact=True, watched=question.watched
         )
         self.encoder.aggregates = self.rows = FewRows(self.encoder, size, budget)
         self.keys = {name: self.encoder.unknowns.fresh(k) for name, k in question.keys.items()}
