@@ -16,6 +16,7 @@ SIGNS = {
     ">=": "\N{GREATER-THAN OR EQUAL TO}",
     "~": "\N{ALMOST EQUAL TO}",
 }
+TOTAL = "\N{N-ARY SUMMATION}"
 
 _CASES, _LOGIC, _NOT, _RELATION, _SUM, _PRODUCT, _SIGNED, _ATOM = range(8)
 _BINDING = {"and": _LOGIC, "or": _LOGIC, "+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
@@ -53,12 +54,29 @@ class Braced:
     lines: tuple[tuple[Row, Row], ...]
 
 
-Box = Token | Fenced | Stack | Braced
+@dataclass(frozen=True)
+class Scripted:
+    """`script` is set below its base, or above if `raised`."""
+
+    base: Row
+    script: str
+    raised: bool = False
+
+
+Box = Token | Fenced | Stack | Braced | Scripted
 Row = tuple[Box, ...]
 
 
 def lay_out(formula: Formula) -> Row:
     match formula:
+        case tree.Name() if formula.subscript:
+            return (Scripted((Token("name", formula.text, formula.link),), formula.subscript),)
+        case tree.Power():
+            base = _bound(formula.base, _ATOM + isinstance(formula.base, tree.Power))
+            return (Scripted(base, str(formula.exponent), raised=True),)
+        case tree.Total():
+            sign = Scripted((Token("literal", TOTAL),), formula.under)
+            return (sign, Fenced("(", lay_out(formula.body), ")"))
         case tree.Name():
             return (Token("name", formula.text, formula.link),)
         case tree.Literal():

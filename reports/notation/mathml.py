@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from markupsafe import Markup, escape
 
-from reports.notation.layout import SIGNS, Box, Braced, Fenced, Row, Stack, Token, lay_out
+from reports.notation.layout import SIGNS, Box, Braced, Fenced, Row, Scripted, Stack, Token, lay_out
 from reports.notation.tree import Formula
 
 STYLE = Markup("""
@@ -43,6 +43,9 @@ def _box(row: Row, index: int) -> str:
         case Fenced():
             edge = '<mo lspace="0" rspace="0">{}</mo>'.format
             return f"<mrow>{edge(box.opening)}{_row(box.row)}{edge(box.closing)}</mrow>"
+        case Scripted():
+            tag = "msup" if box.raised else "msub"
+            return f"<{tag}>{_row(box.base)}<mtext>{escape(box.script)}</mtext></{tag}>"
         case Stack():
             return f"<mfrac>{_row(box.top)}{_row(box.bottom)}</mfrac>"
         case Braced():

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from html import escape
 
-from reports.notation.layout import SIGNS, Box, Braced, Fenced, Row, Stack, lay_out
+from reports.notation.layout import SIGNS, Box, Braced, Fenced, Row, Scripted, Stack, Token, lay_out
 from reports.notation.tree import Formula
 
 _NAMESPACES = (
@@ -32,6 +32,10 @@ def _box(box: Box) -> str:
     match box:
         case Fenced():
             return _fenced(box.opening, _row(box.row), box.closing)
+        case Scripted():
+            tag, place = ("sSup", "sup") if box.raised else ("sSub", "sub")
+            script = f"<m:{place}>{_box(Token('literal', box.script))}</m:{place}>"
+            return f"<m:{tag}><m:e>{_row(box.base)}</m:e>{script}</m:{tag}>"
         case Stack():
             return f"<m:f><m:num>{_row(box.top)}</m:num><m:den>{_row(box.bottom)}</m:den></m:f>"
         case Braced():

@@ -14,6 +14,7 @@ class Formula:
 class Name(Formula):
     text: str
     link: str | None = None
+    subscript: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,20 @@ class Call(Formula):
     name: str
     arguments: tuple[Formula, ...]
     link: str | None = None
+
+
+@dataclass(frozen=True)
+class Power(Formula):
+    base: Formula
+    exponent: int
+
+
+@dataclass(frozen=True)
+class Total(Formula):
+    """A sum over an index, which is written `under` the sign."""
+
+    under: str
+    body: Formula
 
 
 @dataclass(frozen=True)
