@@ -32,7 +32,7 @@ def mistakes(node: Node) -> Iterator[Edit]:
                 yield "bound", replace(node, operator=_BOUNDS[sign])
             if sign in _OPERATORS:
                 yield "operator", replace(node, operator=_OPERATORS[sign])
-            if sign in ("+", "-", "*", "and", "or") or len(operands) > 2 and "one of" in sign:
+            if sign in ("+", "-", "*", "and", "or") or (len(operands) > 2 and "one of" in sign):
                 fewer = replace(node, operands=operands[:-1])
                 yield "dropped term", fewer if operands[2:] else operands[0]
         case Call(function=function, arguments=arguments, modifiers=modifiers):

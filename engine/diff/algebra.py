@@ -159,12 +159,20 @@ class _Algebra:
             return total
         size, rest = term.as_coeff_Mul()
         powers = {} if rest == 1 else {base: int(n) for base, n in rest.as_powers_dict().items()}
+        # A minus sign reads better inside a difference: `1 - g`, not `-(g - 1)`.
+        differences = (b for b, n in powers.items() if n % 2 and b.is_Add and _has_minus(b))
+        if size < 0 and (turned := next(differences, None)) is not None:
+            size, powers[-turned] = -size, powers.pop(turned)
         dimension = tuple(sorted((self.units[b], n) for b, n in powers.items() if b in self.units))
         factors = [
             (self.atoms[base] if base.is_Symbol else self._expr(base), powers[base])
             for base in sorted(powers.keys() - self.units.keys(), key=sympy.default_sort_key)
         ]
         return _product(Fraction(int(size.p), int(size.q)), dimension, factors)
+
+
+def _has_minus(total: Any) -> bool:
+    return any(part.could_extract_minus_sign() for part in total.args)
 
 
 def _product(

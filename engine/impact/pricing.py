@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -87,7 +87,7 @@ class Pricing:
     def __init__(
         self, old: Program, new: Program, changes: list[Change], rules: list[Rule], readings: bool
     ) -> None:
-        self.old, self.new, self.rules = old, new, rules
+        self.old, self.new, self.changes, self.rules = old, new, changes, rules
         self.headlines = _not_totalled(rules)
         ids = [rule.id for rule in self.headlines]
         self.parts = parts_of(old, new, changes, ids)
@@ -145,15 +145,19 @@ class Pricing:
             return None
         return by_party_and_day(self.job.result(self.planned[own]), self.dataset.span())
 
+    def _parts(self, rule: Rule, before: Fraction) -> Iterator[tuple[Part, Fraction | None]]:
+        """A result that only one text has is owed wholly to its own coming or going."""
+        ours, theirs = (self.merged.rule(program, rule.id) for program in (self.old, self.new))
+        own = (c for c in self.changes if rule.id in c.ids)
+        lone = [Part([*filter(None, [c.item])], [c], self.new) for c in own]
+        for part in self.parts if ours and theirs else lone:
+            if not part.program or self.merged.rule(part.program, rule.id) is not ours:
+                found = self._totals(part.program, rule)
+                yield part, None if found is None else sum(found.values()) - before
+
     def _priced(self, rule: Rule) -> Priced:
         old, new = (self._totals(program, rule) or {} for program in (self.old, self.new))
-        parts: list[tuple[Part, Fraction | None]] = []
-        for part in self.parts:
-            alone = part.program and self.merged.rule(part.program, rule.id)
-            if alone is not self.merged.rule(self.old, rule.id) and rule.id in self.old.rules:
-                found = self._totals(part.program, rule)
-                worth = None if found is None else sum(found.values()) - sum(old.values())
-                parts.append((part, None if worth is None else Fraction(worth)))
+        parts = list(self._parts(rule, sum(old.values(), Fraction(0))))
         readings = [
             Reading(name, chosen, other, self._totals(program, rule))
             for name, chosen, other, program in self.readings

@@ -174,7 +174,8 @@ def _indices(total: Total, used: set[str], fixed: set[str]) -> list[tuple[str, R
         return [(index, Range(f"{limits[0]}..{limits[1]}", limits[0], limits[1]))]
     names = index.split(",") if "," in index or index in used else list(index)
     if not sign and not total.above and all(name.isalpha() for name in names):
-        if unused := [name for name in names if name not in used]:
+        mentioned = {part for subscript in used for part in re.split(r"[\W_]", subscript)}
+        if unused := [name for name in names if name not in mentioned]:
             raise error(f"nothing in this sum has the subscript `{unused[0]}`", total.span)
         return [(name, Range(name, stated=False)) for name in names]
     help = "write it as `\\sum_k`, `\\sum_{k=1}^{n}` or `\\sum_{k \\in S}`"

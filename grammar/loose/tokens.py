@@ -29,7 +29,7 @@ _LETTERS = r"[^\W_²³¹\u2070-\u209f]"
 # An underscore joins words, unless one last character follows it: that is a subscript.
 _WORD = re.compile(
     rf"(?!\d){_LETTERS}+"
-    rf"(?:(?:\s*\\_\s*|\\ (?=[A-Z])|_(?={_LETTERS}(?:{_LETTERS}|\\?_))){_LETTERS}+)*'*"
+    rf"(?:(?:\s*\\_\s*|\\ (?=[A-Z])|_(?={_LETTERS}(?:{_LETTERS}|\\?_|\[))){_LETTERS}+)*'*"
 )
 _SYMBOL = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|<=|>=|==|!=|<>|.", re.DOTALL)
 _SQUARE = re.compile(r"\[(\w+(?:\s*,\s*\w+)*)\]")
