@@ -41,9 +41,7 @@ def report(done: list[Trial]) -> None:
     decided = sum(trial.verdict != "undecided" for trial in done)
     changed = [trial for trial in done if trial.verdict == "changed"]
     definitions = len({(trial.rulebook, trial.name) for trial in done})
-    print(
-        f"Decided: {decided} of {len(done)} ({decided / len(done):.1%}), in {definitions} definitions"
-    )
+    print(f"Decided: {decided} of {len(done)} ({decided / len(done):.1%}), in {definitions} rules")
     print(f"Random data alone found {sum(t.sampled for t in changed)} of {len(changed)} changes")
     print(f"Processor time: {time.process_time():.0f} s")
 

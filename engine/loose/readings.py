@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from grammar import syntax
+from grammar.loose.notations import LABELS
 from grammar.loose.tree import Chain, Power, Total, Variable, parts_of, walk
 from grammar.problems import error
 from grammar.syntax import Node
@@ -49,10 +50,11 @@ class Reading:
 
 
 def read_pair(old: Node, new: Node) -> tuple[Reading, Reading]:
-    pair = [_definition(_plain(old)), _definition(_plain(new))]
+    old, new = _with_indices_apart([_plain(old), _plain(new)])
+    pair = [_definition(old), _definition(new)]
     names = [each.defines for each in pair]
     if all(names) and names[0] != names[1] and names[0] in [*walk(pair[1].body)]:
-        pair = [Reading(None, _plain(old)), Reading(None, _plain(new))]  # Two forms of an equation.
+        pair = [Reading(None, old), Reading(None, new)]  # Two forms of an equation.
     outside = {v for each in pair for v in _outside_sums(each.body)}
     fixed = {s for each in pair if each.defines for s in each.defines.subscripts}
     pair = [replace(each, body=_indexed(each.body, fixed, outside)) for each in pair]
@@ -103,6 +105,24 @@ def _plain(node: Node) -> Node:
     if isinstance(node, syntax.Operation) and node.operator == "()":
         return _plain(node.operands[0])
     return mapped(node, _plain)
+
+
+def _with_indices_apart(formulas: list[Node]) -> list[Node]:
+    """Reads `ijt` as `i,j,t` where a sum runs over one of them, or it is so written elsewhere."""
+    nodes = [node for formula in formulas for node in walk(formula)]
+    totals = (node for node in nodes if isinstance(node, Total))
+    letters = {c for total in totals for c in re.split("[=∈]", total.below)[0] + total.above}
+    written = {(node.name, node.subscripts) for node in nodes if isinstance(node, Variable)}
+
+    def apart(node: Node) -> Node:
+        if not isinstance(node, Variable) or len(node.subscripts) != 1:
+            return mapped(node, apart)
+        (run,) = node.subscripts
+        summed = run.isalpha() and run.islower() and run not in LABELS and bool(letters & {*run})
+        split = summed or (node.name, tuple(run)) in written
+        return replace(node, subscripts=tuple(run)) if split else node
+
+    return list(map(apart, formulas))
 
 
 def _definition(node: Node) -> Reading:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from grammar.loose.notations import GREEK, LABELS, SIGNS, UNITS
+from grammar.loose.notations import GREEK, SIGNS, UNITS
 from grammar.problems import Source, Span, TariffError, error
 
 MAX_DIGITS = 40
@@ -192,6 +192,4 @@ class _Scanner:
 
 
 def _subscripts(below: str) -> tuple[str, ...]:
-    if re.fullmatch("[a-z]{2,5}", below) and below not in LABELS:
-        return tuple(below)
     return tuple(filter(None, (each.strip() for each in below.split(","))))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 from pydantic import BaseModel
@@ -89,6 +90,10 @@ def as_read(node: syntax.Node) -> Formula:
 def _chain(chain: Chain) -> Formula:
     """Runs of one sign stay flat, so that a long formula is not a deep tree."""
     (sign, first), *rest = chain.parts
+    if sign == "-" and isinstance(first, Chain) and not first.additive:
+        (times, factor), *others = first.parts
+        signed = replace(first, parts=(("-", factor),))
+        sign, first = "+", replace(first, parts=((times, signed), *others))
     found = tree.Prefix("-", as_read(first)) if sign == "-" else as_read(first)
     for at, (sign, part) in enumerate(rest):
         same = at and isinstance(found, tree.Infix) and found.operator == sign

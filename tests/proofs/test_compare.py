@@ -34,6 +34,7 @@ SAME = [
     (r"\sum_k \max(x_k, 0) + \sum_k \min(x_k, 0)", r"\sum_k x_k"),
     (r"\sum_{k=1}^{2} x_k", "x_1 + x_2"),
     (r"\sum_{i=1}^{n} x_i / 6", r"\frac{1}{6} \sum_{j=1}^{n} x_j"),
+    (r"\sum_{ij} C_{ijt} P_{net}", r"P_{net} \sum_j \sum_i C_{i,j,t}"),
     ("sum(a + b) * p", "sum(a * p) + p * sum(b)"),
 ]
 

@@ -200,8 +200,9 @@ def test_other_rows_or_rounding_are_changes(changes):
 
 def test_items_are_carried_and_a_change_with_none_is_flagged(changes):
     found = changes(
-        f"parameter k = 2\nparameter j = 1\nrule r {ROW}: MWh = k * j * a\nexemption e from r when idle",
-        'amend parameter k = 3 item "A" because "Ordered"\namend parameter j = 5\nrepeal e item "B"',
+        f"parameter k = 2\nparameter j = 1\nrule r {ROW}: MWh = k * j * a\n"
+        "exemption e from r when idle",
+        'amend parameter k = 3 item "A"\namend parameter j = 5\nrepeal e item "B"',
     )
     assert {name: (c.items, c.unlisted) for name, c in found.items()} == {
         "k": (["A"], False),

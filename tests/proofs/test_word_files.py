@@ -30,7 +30,8 @@ def below(name, subscript):
 
 
 def whole(tag, text):
-    return f'<w:pPr><w:rPr><w:{tag} w:id="2" w:author="Staff"/></w:rPr></w:pPr>{tracked(tag, run(text))}'
+    mark = f'<w:pPr><w:rPr><w:{tag} w:id="2" w:author="Staff"/></w:rPr></w:pPr>'
+    return mark + tracked(tag, run(text))
 
 
 @pytest.fixture
