@@ -79,7 +79,15 @@ def spark():
     from pyspark.sql import SparkSession
 
     settings = {"spark.sql.shuffle.partitions": 2, "spark.ui.enabled": False}
+    settings |= {"spark.sql.codegen.wholeStage": False, "spark.sql.adaptive.enabled": False}
     settings |= {"spark.driver.host": "127.0.0.1", "spark.driver.bindAddress": "127.0.0.1"}
     session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
     yield session
     session.stop()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "spark" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group("spark"))

@@ -36,6 +36,7 @@ def load(
     progress: Progress = lambda _: None,
     flaws: Flaws | None = None,
     only: Mapping[str, str] | None = None,
+    express_reader: Callable[[Database, Layout, Names], Express] = Express,
 ) -> Dataset:
     """Stores and checks the `wanted` tables, and those that list the names in them.
 
@@ -45,15 +46,15 @@ def load(
     found.found += layout.flaws.found
     stored: dict[str, Stored] = {}
     measured: dict[str, TableFacts] = {}
-    names = Names(database, schema, stored)
+    express = express_reader(database, layout, Names(database, schema, stored))
     trims = any(
         f.drops_incomplete or f.drops_unlisted for each in layout.feeds.values() for f in each
     )
-    express = None if flaws or only or trims else Express(database, layout, names)
+    in_one_pass = not (flaws or only or trims)
     for name in _needed(layout, wanted):
         progress(f"Reading {layout.raw[name].locate()}")
         try:
-            if clean := express and express.store(name):
+            if in_one_pass and (clean := express.store(name)):
                 stored[name], measured[name] = clean
             else:
                 stored[name] = store_table(database, layout, name, found, bool(flaws), only or {})
@@ -77,7 +78,7 @@ def load(
         checker.check(name, names_known=name in measured)
     if not flaws:
         found.raise_if_any()
-        names.encode(checker.facts)
+        express.finish(checker.facts)
     givens = {rule: table for rule, table in layout.givens.items() if table in stored}
     origins = {name: table.origins for name, table in stored.items() if table.origins}
     return Dataset(database, Facts(schema, checker.facts, givens), layout.raw, found.notes, origins)

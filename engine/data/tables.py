@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any, Protocol
 
 from engine.data.columns import Column, storage_of
 from engine.data.database import Database, quoted, stored_column
@@ -113,7 +114,11 @@ def _merge(repeats: Repeats, parts: list[Staged]) -> str:
     return origins
 
 
-def measure(database: Database, name: str, columns: dict[str, Column]) -> TableFacts:
+class Queried(Protocol):
+    def one(self, sql: str, /) -> tuple[Any, ...]: ...
+
+
+def measure(database: Queried, name: str, columns: dict[str, Column]) -> TableFacts:
     table = quoted(stored_name(name))
     measures = [f"[count(*), min({quoted(ROW_NUMBER)}), max({quoted(ROW_NUMBER)})]"]
     for column in columns.values():

@@ -19,7 +19,7 @@ class ParquetTable:
 
     def __post_init__(self) -> None:
         self.name, self.traits = self.file.stem, Traits(self.file.within)
-        self.parquet_path = self.file.path
+        self.parquet_path = self.file.path.resolve()
         self._types: dict[str, str] = {}
 
     def headers(self, database: Database) -> list[str]:

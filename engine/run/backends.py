@@ -6,9 +6,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Protocol
 
-from engine.data.database import quoted
+from engine.data.database import Database, quoted
 from engine.data.dataset import Dataset
+from engine.data.express import Express
+from engine.data.headers import Layout
 from engine.data.load import Progress
+from engine.data.names import Names
 from engine.sql.dialects import DUCKDB, Dialect
 from engine.sql.stages import Stage
 
@@ -16,12 +19,18 @@ from engine.sql.stages import Stage
 class Backend(Protocol):
     dialect: Dialect
 
+    def express(self, database: Database, layout: Layout, names: Names) -> Express:
+        """What reads large, clean tables for it."""
+
     def execute(self, stages: Sequence[Stage], dataset: Dataset, progress: Progress) -> None:
         """Leaves each kept stage readable, under its own name, in the dataset's database."""
 
 
 class DuckDB:
     dialect = DUCKDB
+
+    def express(self, database: Database, layout: Layout, names: Names) -> Express:
+        return Express(database, layout, names)
 
     def execute(self, stages: Sequence[Stage], dataset: Dataset, progress: Progress) -> None:
         database, spent = dataset.database, last_needed(stages)

@@ -7,8 +7,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
+from engine.data.load import load as load_tables
 from engine.run.files import FINDING_COLUMNS, write_csv, write_findings, write_parquet
-from engine.run.selection import Selection, select
+from engine.run.selection import Selection, select, tables_needed
 from engine.run.settle import Settlement, settle
 from grammar.problems import error, listing
 from reports.summary import summarise, summary_text
@@ -111,7 +112,10 @@ def run(
     opened = open_data(book._program, data)
     selection = select(book._program, opened.layout, [rules] if isinstance(rules, str) else rules)
     backend = backend_named(engine)
-    dataset = opened.read(selection.rules + selection.checks, progress)
+    wanted = tables_needed(book._program, opened.layout, selection.rules + selection.checks)
+    dataset = load_tables(
+        opened.database, opened.layout, wanted, progress, express_reader=backend.express
+    )
     settlement = settle(
         book._program, dataset, selection.rules, selection.checks, backend, progress
     )

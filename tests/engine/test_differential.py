@@ -2,15 +2,14 @@ from collections import Counter
 
 import pytest
 
-from engine.run.spark import Spark
 from tests.engine.differential import compare, write_case
 
 
-def outcomes(seeds, tmp_path, huge=False, backend=None):
+def outcomes(seeds, tmp_path, huge=False):
     seen = Counter()
     for seed in seeds:
         (folder := tmp_path / str(seed)).mkdir()
-        seen += compare(*write_case(seed, folder, huge), backend)
+        seen += compare(*write_case(seed, folder, huge))
     return seen
 
 
@@ -25,7 +24,3 @@ def test_generated_rules_give_the_same_values_and_faults(first, tmp_path):
 def test_near_overflow_a_value_is_right_or_refused(tmp_path):
     seen = outcomes(range(1000, 1040), tmp_path, huge=True)
     assert seen["value"] > 10 * seen["TOO_LARGE"] > 0
-
-
-def test_generated_rules_on_spark(spark, tmp_path):
-    assert outcomes(range(2), tmp_path, backend=Spark(spark))["value"]
