@@ -49,7 +49,9 @@ class Store(Protocol):
 
     def keys(self, table: str, hint: Hint) -> Iterable[KeyValues]: ...
 
-    def locate(self, table: str, key: KeyValues | None = None) -> Location | None: ...
+    def locate(
+        self, table: str, key: KeyValues | None = None, column: str | None = None
+    ) -> Location | None: ...
 
     def names(self, key: str) -> list[Value]:
         """Every value that the data has for a key."""
@@ -75,7 +77,9 @@ class MemoryStore:
     def keys(self, table: str, hint: Hint) -> Iterable[KeyValues]:
         return self.tables.get(table, {})
 
-    def locate(self, table: str, key: KeyValues | None = None) -> Location | None:
+    def locate(
+        self, table: str, key: KeyValues | None = None, column: str | None = None
+    ) -> Location | None:
         return None
 
     def names(self, key: str) -> list[Value]:

@@ -126,7 +126,7 @@ def _missing_data(store: Store, failure: FaultError) -> Problem:
         columns = list(dict.fromkeys(columns))
         help = f"add `{name}.csv`, with the columns {listing(columns)}"
         return Problem(f"there is no table `{name}`", help=help, place="data")
-    place = str(store.locate(name, failure.key) or f"table {name}")
+    place = str(store.locate(name, failure.key, column) or f"table {name}")
     key = key_text(store.schema, table.keys, failure.key)
     row = store.row(name, failure.key)
     if row is None:

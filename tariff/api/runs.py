@@ -13,9 +13,11 @@ from engine.run.selection import Selection, select, tables_needed
 from engine.run.settle import Settlement, settle
 from grammar.problems import error, listing
 from reports.summary import summarise, summary_text
-from tariff.api.data import DataLike, OpenData, open_data
+from tariff.api.data import DataLike
 from tariff.api.engines import backend_named
-from tariff.api.rulebooks import Options, Rulebook, RulebookLike, load
+from tariff.api.origins import Origin
+from tariff.api.receipts import write_receipt
+from tariff.api.rulebooks import Options, RulebookLike, load
 from tariff.api.saving import staged
 from tariff.api.tables import Table
 
@@ -30,9 +32,10 @@ class Run(Mapping[str, Table]):
     """The results by name. `str(run)` is the summary that the command line prints."""
 
     def __init__(
-        self, rulebook: Rulebook, data: OpenData, selection: Selection, settlement: Settlement
+        self, origin: Origin, asked: list[str], selection: Selection, settlement: Settlement
     ) -> None:
-        self._rulebook, self._data = rulebook, data
+        self._origin, self._asked = origin, asked
+        self._rulebook, self._data = origin.book, origin.opened
         self._selection, self._settlement = selection, settlement
         self._tables = {result.rule.name: Table(result) for result in settlement.results}
 
@@ -65,7 +68,10 @@ class Run(Mapping[str, Table]):
         return summarise(self._settlement, self._selection.offers, rows).model_dump(mode="json")
 
     def save(self, folder: str | os.PathLike[str], format: str = "csv") -> list[Path]:
-        """Writes a file for each result, and one of any findings; or, for `xlsx`, one workbook."""
+        """Writes a file for each result, and one of any findings; or, for `xlsx`, one workbook.
+
+        Beside them goes a receipt, for `tariff.verify`.
+        """
         folder = Path(folder)
         if format not in (formats := [*_WRITERS, "xlsx"]):
             raise error(f"results are saved as {listing(formats, 'or')}, not `{format}`")
@@ -77,6 +83,8 @@ class Run(Mapping[str, Table]):
                 write_results(self._settlement, staging / RESULTS_FILE)
             else:
                 self._write_tables(staging, format, _holds_findings(folder / _FINDINGS_FILE))
+            results = self._settlement.results
+            write_receipt(self._origin, self._asked, results, format, staging, folder)
             return [folder / path.name for path in sorted(staging.iterdir())]
 
     def _write_tables(self, folder: Path, format: str, replace_findings: bool) -> None:
@@ -109,8 +117,9 @@ def run(
 ) -> Run:
     """Works out the named rules, or else the rulebook's results. Bad input is a `TariffError`."""
     book = load(rulebook, **options)
-    opened = open_data(book._program, data)
-    selection = select(book._program, opened.layout, [rules] if isinstance(rules, str) else rules)
+    origin, asked = Origin(book, data), [rules] if isinstance(rules, str) else list(rules)
+    opened = origin.opened
+    selection = select(book._program, opened.layout, asked)
     backend = backend_named(engine)
     wanted = tables_needed(book._program, opened.layout, selection.rules + selection.checks)
     dataset = load_tables(
@@ -119,7 +128,7 @@ def run(
     settlement = settle(
         book._program, dataset, selection.rules, selection.checks, backend, progress
     )
-    return Run(book, opened, selection, settlement)
+    return Run(origin, asked, selection, settlement)
 
 
 def refuse_data_folder(folder: Path, data: Path | None) -> None:

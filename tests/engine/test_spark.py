@@ -27,11 +27,14 @@ FEATURES = """
     rule earlier per plant, slot: number = flow of previous slot + sum(flow so far in day)
     rule recent per plant, slot: number = max(flow in the last 3 slots)
     rule ranked per plant, slot: number = rank(across plant ahead by highest flow)
-    rule part per plant, slot: number, rounded to 0.01 = share(price weighted by abs(flow) across plant with the same zone)
+    rule part per plant, slot: number, rounded to 0.01
+      = share(price weighted by abs(flow) across plant with the same zone)
     rule curve per plant, point: number = offer - offer of first point
     rule mean per zone, hour: number, rounded to 0.001 = average(flow weighted by extra)
-    rule alike per group, slot: yes/no, for each row of meter = all have the same(fuel over meter) and any(flow > 0)
-    rule paired per plant, hour: number, for each row of plants with prices = count(extra over each slot)
+    rule alike per group, slot: yes/no, for each row of meter
+      = all have the same(fuel over meter) and any(flow > 0)
+    rule paired per plant, hour: number, for each row of plants with prices
+      = count(extra over each slot)
     rule monthly per owner, month: number = sum(plain where flow > 0)
     rule timeless per plant: number = size * rate
     version second amends first effective DAY
