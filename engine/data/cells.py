@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 
 from engine.data.feeds import DateOrder
-from engine.data.moments import read_clock, read_day
+from engine.data.moments import epoch_seconds, read_clock, read_day, read_moment
 from engine.data.numbers import NumberReader
 from engine.data.stamps import TRUTHS, StampReader
 from engine.data.titles import plain
@@ -74,6 +74,9 @@ def _date(text: str, period: Period | None, calendar: Calendar, order: DateOrder
         text = f"{text}-01-01"[:10]
     elif months == 1 and re.fullmatch(r"[A-Za-z]{3,9}[ -][0-9]{4}", text):
         text = f"1 {text}"
+    wall = read_moment(text, order, "date").wall
+    if wall.tzinfo and not calendar.clock(int(epoch_seconds(wall))):
+        text = wall.astimezone(calendar.zone).date().isoformat()
     day = day_number(read_day(text, order))
     if period and months:
         first = to_date(calendar.key_at(period, calendar.at(day, 43_200)))

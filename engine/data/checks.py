@@ -34,6 +34,9 @@ class Checker:
 
     def check(self, name: str, names_known: bool = False) -> None:
         schema, columns = self.layout.schema, self.facts[name].columns
+        # A template's sheets are often left empty on purpose.
+        if not self.facts[name].rows and not self.layout.raw[name].locate().sheet:
+            self.flaws.add_each("empty", "note", name, [self._at(name, None, "it has no rows")])
         for read in schema.tables[name].inputs.values():
             if read.name in columns:
                 self._out_of_bounds(name, read)
@@ -43,7 +46,8 @@ class Checker:
                 if not names_known and (name, (column,)) != (listed_in, schema.tables[name].keys):
                     self._unknown_names(name, column, listed_in)
                 columns[column] = replace(columns[column], listed=True)
-            elif column in columns and kind.kind == "entity" and kind.key:
+            unchecked = listed_in == name or listed_in not in self.facts
+            if column in columns and kind.kind == "entity" and kind.key and unchecked:
                 self._lookalikes(name, column, kind.key)
 
     def drop_unlisted(self, name: str, stored: Mapping[str, Stored]) -> None:
@@ -117,7 +121,8 @@ class Checker:
     def _lookalikes(self, name: str, column: str, key: str) -> None:
         """With no list to check it against, `North Co` and `north co` would be two owners."""
         schema, spellings = self.layout.schema, defaultdict(list)
-        for table, facts in self.facts.items():
+        listing = schema.keys[key].listed_in == name
+        for table, facts in ({name: self.facts[name]} if listing else self.facts).items():
             for each, kind in schema.columns(table).items():
                 if kind.key == key and each in facts.columns and facts.rows <= _SMALL_TABLE:
                     sql = (

@@ -18,8 +18,8 @@ from engine.data.feeds import DateOrder, Timing
 from engine.data.flaws import refusal
 from engine.data.numbers import NumberReader
 from engine.data.raw import traits_of
-from engine.data.source import BLANKS, Source, name_sql
-from engine.data.stamps import StampReader
+from engine.data.source import BLANKS, Source
+from engine.data.stamps import StampReader, refuse_other_kinds
 from engine.data.unreadable import JOINT, report_unreadable
 from engine.model.periods import CALENDAR_RANGES, Period
 from engine.model.rounding import round_to
@@ -71,9 +71,9 @@ class Converter:
     def column(self, name: str) -> Column:
         """Anything but an amount."""
         kind = self.kinds[name]
-        cell, raw_type = self.source.cell(self.feed.fields[name])
+        cell, _ = self.source.cell(self.feed.fields[name])
         if kind.kind in ("text", "entity"):
-            return Column(name, kind, name_sql(self.source.name_text(cell, raw_type)))
+            return Column(name, kind, self.source.name(name))
         keyed = bool(self.period and name == self.period.name)
         if kind.kind == "time" or (keyed and (self.seconds or self.feed.timing.parts)):
             return self._time(name, self.feed.timing if keyed else Timing(), keyed)
@@ -148,7 +148,10 @@ class Converter:
 
         def read(text: str) -> Value:
             stamp, *rest = (part.strip(BLANKS) for part in text.split(JOINT, len(timing.parts)))
-            time = reader(stamp, dict(zip(timing.parts, rest, strict=False)))
+            parts = dict(zip(timing.parts, rest, strict=False))
+            if keyed:
+                refuse_other_kinds(stamp, parts, timing)
+            time = reader(stamp, parts)
             if keyed:
                 self.seconds = reader.seconds
             return starting_period(time, self._grid() if keyed else kind.period, self.calendar)

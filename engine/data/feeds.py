@@ -63,6 +63,8 @@ class Filter:
 
 @dataclass(frozen=True)
 class Feed:
+    """`asides` are the positions of columns that are not read, but may name a unit or a zone."""
+
     raw: RawTable
     fields: dict[str, Field]
     timing: Timing = field(default_factory=Timing)
@@ -71,6 +73,7 @@ class Feed:
     drops_incomplete: bool = False
     drops_unlisted: bool = False
     mapped: bool = False
+    asides: tuple[int, ...] = ()
 
     def setting(self, *lines: str) -> str:
         """Words that tell where to write one of some lines."""

@@ -126,12 +126,20 @@ def take_by_name(
 ) -> None:
     """Adds the tables that are named for the rulebook's, but for those that are `mapped`."""
     named, strays = defaultdict[str, list[RawTable]](list), []
-    for raw in tables:
-        names = (layout.table_called(name) for name in (raw.name, *traits_of(raw).within))
-        if name := next(filter(None, names), None):
+    own, beside = (
+        [layout.table_called(raw.name) for raw in tables],
+        defaultdict[object, set[str | None]](set),
+    )
+    for raw, name in zip(tables, own, strict=True):
+        beside[traits_of(raw).within] |= {name} - {None}
+    for raw, name in zip(tables, own, strict=True):
+        holders = traits_of(raw).within
+        outer = next(filter(None, map(layout.table_called, holders)), None)
+        # What holds several tables under their own names is not itself named for one.
+        if name := name or (outer if beside[holders] <= {outer} else None):
             named[name].append(raw)
         else:
-            strays.append(raw)
+            strays.append((raw, holders[:1] * (not beside[holders])))
     for name, parts in named.items():
         with layout.gathering(name):
             if name in mapped:
@@ -140,9 +148,9 @@ def take_by_name(
             else:
                 _take(layout, name, parts, database, style or Style())
     absent = [name for name in layout.schema.tables if name not in {*named, *mapped}]
-    for raw in strays:
+    for raw, holders in strays:
         with layout.gathering():
-            _refuse_near_miss(raw, absent)
+            _refuse_near_miss(raw, holders, absent)
             _pass_over(layout, raw, "the rulebook has no table of this name")
 
 
@@ -178,10 +186,11 @@ def _take(
             layout.add(name, matcher.feed(raw, raw.headers(database), style, layout.flaws))
 
 
-def _refuse_near_miss(raw: RawTable, absent: list[str]) -> None:
+def _refuse_near_miss(raw: RawTable, holders: Sequence[str], absent: list[str]) -> None:
     """A misspelt table would otherwise be replaced by its defaults."""
-    for written in (raw.name, *traits_of(raw).within[:1]):
+    for written in (raw.name, *holders):
         starts = [name for name in absent if re.match(rf"(?i){name}[\W_]", written)]
+        starts *= traits_of(raw).readable
         if close := nearest(written, absent, NEAR_MISS) or next(iter(starts), None):
             help = f"did you mean `{close}`? If it is something else, move it out of the data"
             raise refusal(raw.locate(), f"the rulebook has no table `{written}`", help)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from engine.data.asides import UNIT_HEADERS, ZONE_HEADERS, fits
 from engine.data.database import Database
 from engine.data.feeds import Feed, Field, Style, Timing
 from engine.data.flaws import Flaws, at, clipped, refusal
@@ -14,7 +15,6 @@ from engine.data.titles import Title, find_unit, plain, read_title, splits
 from engine.graph.rules import Rule
 from engine.model.schema import Schema, Table
 from engine.model.types import Type
-from engine.model.units import ENERGY, POWER
 from grammar.problems import TariffError, listing, nearest
 
 NEAR_MISS = 0.8
@@ -88,7 +88,9 @@ class Matcher:
             for index, title in found.items():
                 fields[name] = Field(index, unit=title.unit, zone=title.zone)
                 timing = replace(timing, ends=True) if title.ends else timing
-        feed = replace(feed, fields=fields, timing=timing)
+        telling = (*UNIT_HEADERS, *ZONE_HEADERS)
+        asides = [i for i, title in titles.items() if not title and plain(headers[i]) in telling]
+        feed = replace(feed, fields=fields, timing=timing, asides=tuple(asides))
         unknown = [headers[i] for i, title in titles.items() if not title and headers[i].strip()]
         wanted = [*self.own, *self.table.givens]
         self._refuse_near_misses(feed, unknown, [n for n in wanted if n in {*open_to} - {*fields}])
@@ -133,12 +135,7 @@ class Matcher:
         units = [unit for text in written if (unit := find_unit(text, self.schema.units))]
         for name, field in feed.fields.items():
             own = self.kinds[name].unit
-            alike = [
-                unit
-                for unit in units
-                if unit.dimension == own.dimension
-                or {unit.dimension, own.dimension} == {POWER, ENERGY}
-            ]
+            alike = [unit for unit in units if fits(unit, own)]
             agreed = any((u.scale, u.dimension) == (own.scale, own.dimension) for u in alike)
             if alike and not agreed and not field.unit and field.position is not None:
                 said = alike[0].name

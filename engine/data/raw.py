@@ -49,6 +49,7 @@ class Traits:
     title: str = ""
     typed: bool = True
     commas_likely: bool = False
+    readable: bool = True
     notes: dict[str, None] = field(default_factory=dict)
 
 

@@ -52,6 +52,10 @@ class Source:
             return f"regexp_replace({cell}::VARCHAR, '\\.0+$', '')"
         return f"{cell}::VARCHAR"
 
+    def name(self, column: str) -> str:
+        text = self.name_text(*self.cell(self.feed.fields[column]))
+        return name_sql(text, guarded=not traits_of(self.feed.raw).typed)
+
     def narrow(self, only: Mapping[str, str]) -> None:
         """To the rows of some names, if the table has a period and nothing is in doubt."""
         keys = self.schema.tables[self.table].keys
@@ -59,7 +63,7 @@ class Source:
             return
         for key in only.keys() & {*keys} & self.feed.fields.keys():
             if self.schema.keys[key].type.kind == "entity" and not self.schema.keys[key].default:
-                name = name_sql(self.name_text(*self.cell(self.feed.fields[key])))
+                name = self.name(key)
                 self.relation = f"(FROM {self.relation} WHERE {name} = {literal(only[key])})"
 
     def header(self, name: str) -> str:
@@ -128,12 +132,16 @@ def trimmed(text: str) -> str:
     return f"nullif(trim({text}, {literal(BLANKS)} || chr(0)), '')"
 
 
-def name_sql(text: str) -> str:
-    """Without blanks around it or our guard against formulas, and with accents in one form."""
+def name_sql(text: str, guarded: bool = True) -> str:
+    """Without blanks around it, and with spaces and accents in one form.
+
+    Text files that we write are `guarded`: an apostrophe stands before what looks like a formula.
+    """
     # Cleaning costs more than testing for the need of it.
     clean = f"{text} >= '(' AND strlen({text}) = length({text}) AND right({text}, 1) > ' '"
-    unguarded = f"regexp_replace({trimmed(text)}, '^''(''*[=+@\\t\\r-])', '\\1')"
-    return f"CASE WHEN {clean} THEN {text} ELSE nfc_normalize({unguarded}) END"
+    name = f"translate({trimmed(text)}, '\u00a0\u202f\u2007', '   ')"
+    name = rf"regexp_replace({name}, '^''(''*[=+@\t\r-])', '\1')" if guarded else name
+    return f"CASE WHEN {clean} THEN {text} ELSE nfc_normalize({name}) END"
 
 
 def _folded(text: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
+from engine.data.asides import refuse_contradictions
 from engine.data.columns import Column, Converter
 from engine.data.counts import ROUNDED, UNREAD
 from engine.data.database import literal, quoted, stored_column
@@ -29,6 +30,7 @@ class Staged:
 
 
 def stage(source: Source, look_for_blanks: bool = False) -> Staged:
+    refuse_contradictions(source)
     converter, database = Converter(source), source.database
     table = quoted(database.fresh_name("staged"))
     others = _all_but_amounts(converter)

@@ -21,6 +21,18 @@ TRUTHS |= dict.fromkeys(("no", "n", "false", "f", "0", "0.0"), False)
 Time = int | Fraction
 
 
+def refuse_other_kinds(stamp: str, parts: Mapping[str, str], timing: Timing) -> None:
+    """Signs that a column does not hold what it is taken for: the starts of periods."""
+    if not timing.ends and re.search(r"(^|[ T])24:00", parts.get("clock", stamp)):
+        raise UnreadableError(
+            "is written as an end, but the column is read as starts",
+            'if all are ends, add "ending" to the header, or `time.marks = "end"` to a mapping',
+        )
+    if not parts and _HOUR.fullmatch(stamp):
+        help = "a day and an hour's number need a mapping, which `tariff map` drafts"
+        raise UnreadableError("is not a date and time", help)
+
+
 @dataclass
 class StampReader:
     """`seconds` is the length of a row's interval. A column of ends settles it, if it is open."""

@@ -116,7 +116,8 @@ class _Applier:
         headers, used = feeds[0].raw.headers(self.database), set[int | None]()
         for feed in feeds:
             used |= {each.position for each in feed.fields.values()}
-            used |= {each.position for each in feed.filters} | {*feed.timing.parts.values()}
+            used |= {each.position for each in feed.filters}
+            used |= {*feed.timing.parts.values(), *feed.asides}
         return frozenset(headers[position] for position in used if position is not None)
 
     def _tables(self, path: KeyPath, entry: Entry, preset: Preset | None) -> list[RawTable]:

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from datetime import UTC
 from fractions import Fraction
 
+from engine.data.asides import fits
 from engine.data.feeds import Feed, Field, Filter, Style, Timing
 from engine.data.flaws import clipped
 from engine.data.headers import Layout
 from engine.data.raw import RawTable
 from engine.data.titles import find_unit, plain
 from engine.mapping.document import Document, KeyPath
-from engine.mapping.hints import fits, says_end, says_utc, unit_in
+from engine.mapping.hints import says_end, says_utc, unit_in
 from engine.mapping.model import Column, Entry, Preset, Settings, Time, seconds_in, zone_named
 from engine.mapping.wide import matches
 from engine.model.units import Unit

@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
+from engine.data.asides import fits
 from engine.data.matching import Matcher
 from engine.data.stamps import TRUTHS
 from engine.data.titles import plain
 from engine.mapping.draft import DraftEntry
-from engine.mapping.hints import fits, words_of
+from engine.mapping.hints import words_of
 from engine.mapping.profile import Profile
 from engine.model.types import Type
 from engine.model.units import DOLLARS, ENERGY, Unit

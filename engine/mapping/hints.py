@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from engine.data.titles import find_unit, splits
-from engine.model.units import ENERGY, POWER, Unit, Units
+from engine.model.units import Unit, Units
 
 
 def words_of(text: str) -> list[str]:
@@ -22,11 +22,6 @@ def says_end(header: str) -> bool | None:
 
 def says_utc(header: str) -> bool:
     return bool({"utc", "gmt"} & {*words_of(header)})
-
-
-def fits(unit: Unit, wanted: Unit) -> bool:
-    pair = {unit.dimension, wanted.dimension}
-    return len(pair) == 1 or pair == {POWER, ENERGY}
 
 
 def unit_in(header: str, units: Units) -> Unit | None:

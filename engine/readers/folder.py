@@ -29,7 +29,7 @@ class Unsupported:
     file: File
 
     def __post_init__(self) -> None:
-        self.name, self.traits = self.file.stem, Traits(self.file.within)
+        self.name, self.traits = self.file.stem, Traits(self.file.within, readable=False)
 
     def headers(self, database: Database) -> NoReturn:
         kind = f"`{self.file.suffix}` files are" if self.file.suffix else "a file with no ending is"

@@ -115,7 +115,7 @@ class Grid(ABC):
         if len(cells) > width:
             help = "put quotes round a value that has the separator in it, such as 1,234.50"
         else:
-            help = f"it reads `{clipped(','.join(cells))}`: complete it, or delete it"
+            help = "complete it, or delete it if it is not data"
         return refusal(self.at_line(line), message, help)
 
     def open(self, database: Database) -> str:

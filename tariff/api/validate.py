@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Unpack
 
-from engine.data.flaws import Flaws, at
+from engine.data.flaws import Flaws
 from engine.data.gaps import find_gaps
 from engine.data.load import load as load_tables
 from engine.run.selection import select, tables_needed
@@ -40,11 +40,6 @@ def validate(
     wanted = tables_needed(program, opened.layout, named) if named else None
     dataset = load_tables(opened.database, opened.layout, wanted, progress, flaws)
     find_gaps(dataset, flaws)
-    for name, facts in dataset.facts.tables.items():
-        if not facts.rows and not dataset.schema.tables[name].may_be_absent:
-            flaws.add_each(
-                "empty", "note", name, [at(dataset.raw[name].locate(), "it has no rows")]
-            )
     if not flaws.errors and not dataset.facts.tables:
         help = "name each file or sheet for its table, or draft a mapping with `tariff map`"
         problem = Problem("there is no data: no table of the rulebook was found", help=help)

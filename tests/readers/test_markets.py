@@ -186,7 +186,7 @@ def test_names_survive_and_those_with_two_values_are_reported(shared, book, file
     assert files(a=path.read_bytes(), mapping=entry).column("plants", "plant") == sorted(names)
     assert len(names) == 1085
     data = files(a=path.read_bytes(), mapping=entry + 'columns.capacity = "RESOURCE PMAX MW"')
-    (group,) = validate(book, data, limit=None).problems
+    (group,) = (g for g in validate(book, data, limit=None).problems if g.severity == "error")
     reported = {re.match("plant (.*) has two values", case.message)[1] for case in group.cases}
     assert reported == {name for name, count in names.items() if count > 1}
     assert len(reported) == 22

@@ -148,7 +148,8 @@ def test_truths_choices_and_percentages(files):
 def test_names_are_kept_as_text(files):
     names = ["007", "1E5", "A  B", "NA", "O'Neil; DROP TABLE x", "null", "é"]
     text = "plant,capacity\n" + "".join(f" {name}\u00a0,1\n" for name in names)
-    assert files(plants=text.replace("é", "e\u0301")).column("plants", "plant") == names
+    text = text.replace("é", "e\u0301").replace("A  B", "A\u00a0 B")
+    assert files(plants=text).column("plants", "plant") == names
 
 
 def test_names_that_differ_only_in_case_are_pointed_out(files):
@@ -220,6 +221,29 @@ def test_stamps_that_end_their_interval_are_shifted_when_the_header_says_so(file
     assert found == ["2024-07-31T23:50:00-07:00"] * 2 + ["2019-03-10T01:50:00-08:00"] * 2
     data = files(meter=meter("2024-08-01 07:00", header="interval_end (UTC)"))
     assert data.column("meter", "interval") == found[:1]
+
+
+def test_a_stamp_of_24_00_is_not_taken_for_a_start(files):
+    assert "is written as an end" in files(meter=meter("2024-07-31 24:00")).refusal
+
+
+def test_a_column_that_names_another_unit_or_zone_is_not_passed_over(files):
+    def read(header, cell, stamp="2024-07-31 23:50", **more):
+        return files(meter=f"plant,interval,metered,{header}\nALDER,{stamp},1234.5,{cell}", **more)
+
+    assert "line 2: column `UOM` says `kWh`, but `metered` would be" in read("UOM", "kWh").refusal
+    assert "column `Time Zone` says `UTC`" in read("Time Zone", "UTC").refusal
+    for data in (
+        read("unit", "MWH"),
+        read("unit", "Alder 1"),
+        read("tz", "UTC", "2024-08-01T06:50Z"),
+        read("tz", "UTC", "2024-08-01 06:50", mapping='timezone = "UTC"'),
+    ):
+        assert data.rows("meter") == METER_ROWS[:1]
+
+
+def test_a_file_with_no_rows_is_noted_even_if_it_has_defaults(files):
+    assert "schedules.csv: it has no rows" in files(schedules="plant,hour,scheduled").notes
 
 
 def test_a_column_of_ends_must_agree_with_the_starts(files):

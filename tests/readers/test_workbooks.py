@@ -26,6 +26,12 @@ def test_a_sheet_or_a_file_for_each_table(files, book):
     assert files({"meter.xlsx": sheets, "~$meter.xlsx": b"lock"}).rows("meter") == METER_ROWS
 
 
+def test_a_spare_sheet_is_not_taken_for_the_table_that_its_workbook_is_named_for(files):
+    data = files({"Prices July.xlsx": workbook(meter=METER, Scratch=[["a", "b"]])})
+    assert data.rows("meter") == METER_ROWS
+    assert "sheet Scratch: not read" in data.notes
+
+
 def test_a_percentage_is_read_as_it_is_shown(files):
     def show_percent(book):
         book["plants"]["C2"].number_format = "0.0%"
