@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import re
+import statistics
 import time
+from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 
 from engine.graph.program import compile_program
 from engine.versions.files import read_sources
@@ -58,9 +62,7 @@ def compile_seconds(count: int) -> float:
     return time.process_time() - started
 
 
-if __name__ == "__main__":
-    import gc
-
+def report(folder: Path, repeats: int) -> Iterator[str]:
     gc.set_threshold(200_000)  # As the command line does.
-    one, ten = (min(compile_seconds(count) for _ in range(2)) for count in (1, 10))
-    print(f"caiso: {one:.2f} s; ten times the size: {ten:.2f} s, {ten / one:.1f} times as long")
+    one, ten = (statistics.median(compile_seconds(n) for _ in range(repeats)) for n in (1, 10))
+    yield f"`caiso`: {one:.2f} s. Ten times the size: {ten:.2f} s, {ten / one:.1f} times as long."

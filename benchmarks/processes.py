@@ -19,6 +19,9 @@ class Measured:
     seconds: float
     megabytes: int
 
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} | {self.megabytes:,}"
+
 
 def measure(commands: dict[str, Sequence[object]], repeats: int) -> dict[str, Measured]:
     """The median time and the peak memory of each command. They take turns, to share any drift."""

@@ -25,6 +25,9 @@ from engine.versions.text import Entry, Text
 from grammar import syntax
 from grammar.problems import Problems, Span, TariffError, error
 
+# Every pass recurses through a chain of rules, and the stack is only so deep.
+MAX_CHAIN = 400
+
 
 def compile_text(book: Rulebook, text: Text, settings: Mapping[str, str]) -> Graph:
     compiler = _Compiler(book, text, settings)
@@ -52,6 +55,7 @@ class _Compiler:
         self.rules: dict[str, Rule] = {}
         self._failed: set[str] = set()
         self._open: list[str] = []
+        self._depths: dict[str, int] = {}
         self._clauses: dict[str, list[Entry]] = {}
         for clause in text.of_kind(*CLAUSE_KINDS):
             self._clauses.setdefault(clause.syntax.targets[0].text, []).append(clause)
@@ -66,11 +70,16 @@ class _Compiler:
             path = " -> ".join([*self._open[self._open.index(id) :], id])
             help = "for a running total, use `sum(... so far)`; otherwise break the circle"
             raise error(f"`{id}` depends on itself: {path}", used_at, help)
+        if len(self._open) + self._depths.get(id, 0) > MAX_CHAIN:
+            raise error(f"this is part of a chain of more than {MAX_CHAIN} rules", used_at)
         if id not in self.rules and id not in self._failed:
             entry = self.text.entries[id]
             self._open.append(id)
             with self.problems.gathering(entry.context):
-                self.rules[id] = self._compile(entry)
+                rule = self.rules[id] = self._compile(entry)
+                own = [rule, *(self.rules[clause] for clause in rule.clauses)]
+                below = (self._depths.get(used, 0) for each in own for used in each.uses)
+                self._depths[id] = 1 + max(below, default=0)
             self._open.pop()
         if id not in self.rules:
             self._failed.add(id)

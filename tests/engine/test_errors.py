@@ -107,3 +107,11 @@ def test_a_broken_rule_is_not_echoed_by_those_that_sum_it(rules, data):
     with pytest.raises(tariff.TariffError) as caught:
         tariff.run(rules(HEAD + "rule a per plant: $ = size rule b per zone: $ = sum(a)"), data())
     assert len(caught.value.problems) == 1
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_chain_of_rules_too_long_for_the_stack(cli, rules, data, order):
+    links = [f"rule r{n}: number = r{n - 1} + 1" for n in range(1, 1500)][::order]
+    done = cli("run", rules("\n".join(["rule r0: number = 0", *links])), data())
+    assert done.status == 2
+    assert "chain of more than 400 rules" in done.err

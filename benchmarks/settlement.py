@@ -1,0 +1,113 @@
+"""Times the penalty beside a hand-written query and OpenFisca, and tariff's other large jobs."""
+
+from __future__ import annotations
+
+import csv
+import subprocess
+import sys
+import venv
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from benchmarks.chain_fleet import write_chain
+from benchmarks.fleets import FLEETS, write_fleet
+from benchmarks.processes import TARIFF, measure
+
+PEERS = Path(__file__).with_name("peers")
+RESOURCES, MONTH, YEAR = 1000, 31, 365
+INTERVAL = ["resource=UNIT_000020", "interval=2004-10-15T12:00-07:00"]
+
+
+def penalty(folder: Path, repeats: int) -> Iterator[str]:
+    yield "| Fleet | Files | Program | Seconds | MB | Daily charges wrong | Cents out |"
+    yield "|---|---|---|---:|---:|---:|---:|"
+    for fleet in FLEETS:
+        for format in ("parquet", "csv"):
+            data = write_fleet(folder, fleet, RESOURCES, MONTH, format)
+            outs = {name: folder / f"{name}.csv" for name in ("By hand", "OpenFisca")}
+            commands = {
+                "tariff": _run(data, folder),
+                "By hand": [sys.executable, PEERS / "by_hand.py", fleet, data, outs["By hand"]],
+                "OpenFisca": [
+                    _peers(folder),
+                    PEERS / "in_openfisca.py",
+                    fleet,
+                    data,
+                    outs["OpenFisca"],
+                ],
+            }
+            outs["tariff"] = folder / "out" / "udp_charge.csv"
+            exact = _exact_charges(folder, fleet)
+            for name, took in measure(commands, repeats).items():
+                found = _cents(outs[name])
+                off = [abs(found.get(key, 0) - exact.get(key, 0)) for key in {*exact, *found}]
+                wrong = f"{sum(map(bool, off))} of {len(exact)} | {sum(off):,}"
+                yield f"| {fleet} | {format} | {name} | {took} | {wrong} |"
+
+
+def sizes(folder: Path, repeats: int) -> Iterator[str]:
+    month, year = (
+        write_fleet(folder, "every-clause", RESOURCES, days, "parquet") for days in (MONTH, YEAR)
+    )
+    diff = [*TARIFF, "diff", "caiso", "am54_filed", "am54_compliance"]
+    commands = {
+        "`udp_charge`, a month": _run(month, folder),
+        "`udp_charge`, a year": _run(year, folder),
+        "Every default result of the month, written as CSV": [
+            *TARIFF,
+            "run",
+            "caiso",
+            month,
+            "--out",
+            folder / "all",
+        ],
+        "Explaining one interval of the month": [
+            *TARIFF,
+            "explain",
+            "caiso",
+            month,
+            "udp",
+            *INTERVAL,
+        ],
+        "`diff`, no data": diff,
+        "`diff --data` on the month": [*diff, "--data", month],
+    }
+    for resources in (RESOURCES // 10, RESOURCES):
+        if not (chain := folder / f"chain-{resources}").exists():
+            chain.mkdir()
+            write_chain(chain, resources, MONTH)
+        commands[f"Meter to invoice, a month, {resources:,} resources"] = _run(
+            chain, folder, "invoice_total"
+        )
+    yield "| Work | Seconds | MB |"
+    yield "|---|---:|---:|"
+    for name, took in measure(commands, repeats).items():
+        yield f"| {name} | {took} |"
+
+
+def _run(data: Path, folder: Path, rule: str = "udp_charge") -> list[object]:
+    return [*TARIFF, "run", "caiso", data, "--rule", rule, "--out", folder / "out"]
+
+
+def _exact_charges(folder: Path, fleet: str) -> dict[tuple[str, str], int]:
+    """From a second implementation, in whole numbers, that shares no code with tariff."""
+    out, data = folder / "exact.csv", write_fleet(folder, fleet, RESOURCES, MONTH, "parquet")
+    subprocess.run([sys.executable, PEERS / "in_integers.py", data, out], check=True)
+    return _cents(out)
+
+
+def _cents(path: Path) -> dict[tuple[str, str], int]:
+    rows = csv.DictReader(path.read_text().splitlines())
+    return {(row["sc"], row["day"]): round(Decimal(row["udp_charge"]) * 100) for row in rows}
+
+
+def _peers(folder: Path) -> Path:
+    """OpenFisca gets an environment of its own: it is no dependency of the product."""
+    python, ready = folder / "peers" / "bin" / "python", folder / "peers" / "ready"
+    if not ready.exists():
+        venv.create(folder / "peers", with_pip=True)
+        packages = ["OpenFisca-Core>=46,<47", "pandas", "pyarrow"]
+        subprocess.run([python, "-m", "pip", "install", "-q", *packages], check=True)
+        ready.touch()
+    return python
