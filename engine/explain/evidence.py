@@ -20,7 +20,8 @@ _MOST_STEPS = 1_000
 @dataclass
 class Evidence:
     """`own` has the steps reached without entering an aggregate, and `summarised` the
-    aggregates whose rows were not entered."""
+    aggregates whose rows were not entered. The rules behind `asides` are left to their own memos.
+    """
 
     root: Step
     steps: dict[object, Step] = field(default_factory=dict)
@@ -30,11 +31,35 @@ class Evidence:
     _reads: dict[object, frozenset[Input]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self._enter(self.root, own=True)
-        rule = self.root.rule
-        if rule.party:
-            self._gather(self.root.term(rule.party), own=True)
+        self.asides: set[object] = set()
+        self._enter_all()
         self.primary = self._primary_inputs()
+        self.readings = [step.rule for step in self.of_kind("reading")]
+        self.readings += [rule for rule in self.behind if rule.kind == "reading"]
+        self.possible_readings = [rule for rule in self.possibly_behind if rule.kind == "reading"]
+        self.asides = {step.identity for step in self.of_kind("rule") if self._is_aside(step)}
+        if self.asides:
+            self.steps, self.own, self.data, self.summarised = {}, set(), {}, {}
+            del self.behind, self.possibly_behind
+            self._enter_all()
+
+    def _enter_all(self) -> None:
+        self._enter(self.root, own=True)
+        if self.root.rule.party:
+            self._gather(self.root.term(self.root.rule.party), own=True)
+
+    def _is_aside(self, step: Step) -> bool:
+        """A figure such as a market price: not the subject's, and made from others' rows."""
+        schema, working = step.evaluator.store.schema, step.working()
+        names = {key for key in self.root.rule.keys if not schema.keys[key].type.period}
+        tables = {each.table for each in self.primary}
+        names |= {
+            k for t in tables for k in schema.tables[t].keys if not schema.keys[k].type.period
+        }
+        if step is self.root or not working or not self.primary or names & {*step.rule.keys}:
+            return False
+        combines = any(isinstance(term.expr, ex.Aggregate) for term in working.walk())
+        return combines and not self.leads(working)
 
     def of_kind(self, *kinds: str) -> list[Step]:
         return [step for step in self.steps.values() if step.rule.kind in kinds]
@@ -95,18 +120,19 @@ class Evidence:
         self.steps[step.identity] = step
         self.own |= {step.identity} if own else set()
         if not step.given:
-            self._gather(step.term(step.rule.meaning), own)
+            self._gather(step.term(step.rule.meaning), own, step.identity not in self.asides)
 
-    def _gather(self, whole: Term, own: bool) -> None:
+    def _gather(self, whole: Term, own: bool, deep: bool = True) -> None:
         for term in whole.walk():
             if isinstance(term.expr, ex.Ref) and (step := term.step()):
-                self._enter(step, own)
+                if deep or step.rule.constant:
+                    self._enter(step, own)
             elif datum := term.datum():
                 self.data.setdefault(datum.identity, datum)
             elif isinstance(term.expr, ex.Aggregate) and not term.failed:
-                self._gather_members(term)
+                self._gather_members(term, deep)
 
-    def _gather_members(self, term: Term) -> None:
+    def _gather_members(self, term: Term, deep: bool) -> None:
         aggregate = aggregate_of(term)
         if is_summarised(term):
             self.summarised[identity_of(term)] = term
@@ -116,7 +142,7 @@ class Evidence:
             member = member_at(term, key)
             for expr in (*links, aggregate.where, aggregate.operand, aggregate.weight):
                 if expr:
-                    self._gather(member.at(expr), own=False)
+                    self._gather(member.at(expr), False, deep)
 
     def _primary_inputs(self) -> frozenset[Input]:
         """The numbers that a party controls; failing those, the numbers that make the rows."""

@@ -52,8 +52,8 @@ def remedies(evidence: Evidence) -> list[Remedy]:
 
     unmet = failed_requirements(evidence.of_kind("requirement"))
     data = [datum for step in unmet for datum in Evidence(step).data.values()]
-    # Where nothing has failed, the margin is of interest, and a change of kind is not.
-    near = [d for d in evidence.data.values() if d.input.type.ordered or root.value is False]
+    # Where nothing has failed, only the margin of the party's own figures is of interest.
+    near = [d for d in evidence.data.values() if d.input in evidence.primary or root.value is False]
     levers = _levers(evidence, data or near)
     single = list(_each_alone(root, levers, other))
     return single[:_MOST_REMEDIES] or _together(evidence, unmet, other)
@@ -134,13 +134,11 @@ def _together(evidence: Evidence, unmet: list[Step], goal: Goal) -> list[Remedy]
         changes.append(change)
     if len(changes) == 1 and (exact := _change(evidence.root, changes[0].datum, goal, {})):
         changes = [exact]
-    elif len(changes) > 1:
-        changes = [_narrowed(evidence.root, change, changes, goal) for change in changes]
     return _replayed(evidence.root, changes, goal) if changes else []
 
 
 def _narrowed(root: Step, change: Change, changes: list[Change], goal: Goal) -> Change:
-    """What meets one requirement may break another, so the range is solved again for the whole."""
+    """Only part of a range may give this very outcome, once the other changes are made."""
     if not change.range:
         return change
     others = {each.datum: each.value for each in changes if each is not change}
@@ -172,4 +170,8 @@ def _change(step: Step, datum: Datum, goal: Goal, fixed: Changes) -> Change | No
 
 def _replayed(root: Step, changes: list[Change], goal: Goal) -> list[Remedy]:
     outcome = with_inputs(root, {change.datum: change.value for change in changes}).value
-    return [Remedy(tuple(changes), outcome)] if outcome is not None and goal(outcome) else []
+    if outcome is None or not goal(outcome):
+        return []
+    if len(changes) > 1 or isinstance(outcome, str):
+        changes = [_narrowed(root, change, changes, lambda v: v == outcome) for change in changes]
+    return [Remedy(tuple(changes), outcome)]

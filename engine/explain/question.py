@@ -102,8 +102,8 @@ def _reads_rules(expr: ex.Expr) -> bool:
     return any(isinstance(node, ex.Ref) for node in descendants(expr))
 
 
-def answer(program: Program, store: Store, question: Question) -> Step:
-    """Raises what `run` would, if the value cannot be worked out."""
+def answer(program: Program, store: Store, question: Question, needs_row: bool = True) -> Step:
+    """Raises what `run` would. With `needs_row`, so does money at a key that has no row."""
     rule, key = question.rule, tuple(question.keys.values())
     tracer = Tracer(program, store)
     era = question.era or next(
@@ -122,7 +122,7 @@ def answer(program: Program, store: Store, question: Question) -> Step:
         refuse_unknown_names(store, question.keys)
         raise TariffError(describe_fault(program, store, failure))
     assert isinstance(step, Step)
-    if not has_row(step):
+    if needs_row and not has_row(step):
         refuse_unknown_names(store, question.keys)
         if question.is_total or rule.type.measures(DOLLARS):
             raise _no_row(step)

@@ -32,6 +32,11 @@ class Lead:
     kind: ClassVar[str] = "lead"
     sentences: list[str]
 
+    @property
+    def paragraphs(self) -> list[str]:
+        """All but the first sentence, in threes."""
+        return [" ".join(self.sentences[at : at + 3]) for at in range(1, len(self.sentences), 3)]
+
 
 @dataclass(frozen=True)
 class Paragraph:

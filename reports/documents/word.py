@@ -50,9 +50,9 @@ def _base(document: blocks.Document, style: Path | None) -> WordFile:
     file = docx.Document()
     page = file.sections[0]
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Inches(1)
-    for name, size in {"Normal": 10.5, "Title": 17, "Heading 1": 13, "Heading 2": 11}.items():
+    for name, size in {"Normal": 10, "Title": 17, "Heading 1": 13, "Heading 2": 11}.items():
         font = file.styles[name].font
-        font.name, font.size = "Calibri", Pt(size)
+        font.name, font.size = "Arial", Pt(size)
         if name != "Normal":
             font.color.rgb = _INK
     file.styles["Normal"].paragraph_format.space_after = Pt(5)
@@ -82,7 +82,8 @@ class _Writer:
                 heading.paragraph_format.page_break_before = block.new_page or None
             case blocks.Lead():
                 self.paragraph(block.sentences[0]).runs[0].bold = True
-                self.paragraph(" ".join(block.sentences[1:]))
+                for text in block.paragraphs:
+                    self.paragraph(text)
             case blocks.Paragraph():
                 self.paragraph(block.text)
             case blocks.Item():

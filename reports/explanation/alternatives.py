@@ -43,7 +43,7 @@ def alternative(root: Step, remedy: Remedy, naming: Naming) -> Alternative:
 def _condition(change: Change, naming: Naming) -> str:
     read = change.datum.input
     keys = naming.schema.tables[read.table].keys
-    whose = naming.row_of(read, change.datum.key)
+    whose = naming.whose(keys, change.datum.key)
     if read.type.kind == "yes/no":
         fact = flag(
             input_label(read), read.description, bool(change.value), keys[0] if keys else None
@@ -84,7 +84,7 @@ def _smallest(change: Change, naming: Naming) -> str:
     ways = ("less", "more") if kind.kind == "number" else ("earlier", "later")
     gap = Facts(naming).apart(abs(edge - Fraction(now)), kind) if edge != now else None
     if not gap:
-        return f", that is, any {ways[rising]} than it was"
+        return ""
     bound = "" if found.low == found.high else "over " if is_open else "at least "
     return f", that is, {bound}{gap} {ways[rising]} than it was"
 

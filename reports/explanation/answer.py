@@ -106,6 +106,11 @@ def _outcome_reasons(evidence: Evidence, naming: Naming) -> list[str]:
         unmet = [step for step in direct if step.value is False]
         if direct and (unmet or root.value):
             told += requirement_sentences(direct, naming)
+        elif root.rule.kind in ("requirement", "check") and (wanted := root.rule.entry.description):
+            turn = "and" if root.value else "but"
+            told.append(
+                sentence(f"it requires that {clause(wanted)}, {turn} {facts.of_step(root, True)}")
+            )
         elif not told or not work.constant:
             told.append(sentence(f"that is because {facts.of_step(root, margin=not root.value)}"))
         decisive = unmet[0].term(unmet[0].rule.meaning) if unmet else work.term

@@ -143,6 +143,8 @@ class Facts:
             also = f", as is the {name}" if (name := self.name(right)) else ""
             return f"{subject} {verb} {own}{also}"
         if not (gap := abs(left.number - right.number)):
+            if not left.number and (name := self.name(right)):
+                return f"{subject} is zero, as is the {name}"
             return f"{subject} is {'exactly ' * bool(left.number)}{other}"
         words = _SIZES if kind.kind == "number" else _TIMES
         by = f"{self.apart(gap, kind)} " if margin and right.number else ""

@@ -52,6 +52,12 @@ class General:
         if expr.type.period:
             return tree.Name(spaced(expr.type.period.name))
         operands = tuple(map(self.formula, expr.operands))
+        if expr.operator == "not" and isinstance(inner := operands[0], tree.Phrase):
+            denied = [
+                p.replace("is ", "is not ", 1) if isinstance(p, str) else p for p in inner.parts
+            ]
+            if tuple(denied) != inner.parts:
+                return tree.Phrase(tuple(denied))
         if expr.operator in ("negative", "not"):
             return tree.Prefix("not" if expr.operator == "not" else "-", operands[0])
         if expr.operator == "in":

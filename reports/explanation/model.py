@@ -48,6 +48,7 @@ class WorkedStep(Part):
     value: str | None
     unit: str | None
     shown: str
+    explained_apart: bool
     formula: Written | None = None
     arithmetic: Written | None = None
     remarks: list[str] = []

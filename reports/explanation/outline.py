@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,7 @@ from reports.explanation.model import (
     WorkedStep,
 )
 from reports.explanation.words import capitalised, in_brackets, joined, sentence, spaced
+from reports.notation import Formula, tree
 
 Linker = Callable[[str, dict[str, str]], str | None]
 
@@ -100,9 +102,7 @@ class Outline:
         yield blocks.Lead(self.memo.answer)
         for step in self.memo.steps[-1:] if brief else ():
             if step.formula and step.arithmetic:
-                yield Item(
-                    Link(capitalised(step.label), None), formulas=[step.formula, step.arithmetic]
-                )
+                yield Item(Link(capitalised(step.label), None), formulas=_formulas(step))
         for target in self.memo.see:
             if self.link:
                 yield Item(self._link("See how the group was assessed", target))
@@ -120,13 +120,18 @@ class Outline:
             capitalised(step.label), None if own else Pointer(rule=step.name, keys=step.keys)
         )
         aside = step.cite if step.cite and step.cite != step.label else ""
-        formulas = [formula for formula in (step.formula, step.arithmetic) if formula]
+        formulas = _formulas(step)
+        command = (
+            self._command(Pointer(rule=step.name, keys=step.keys)) if step.explained_apart else None
+        )
+        remarks = step.remarks + ["It has a memo of its own:"] * bool(command)
         yield Item(
             title,
             aside,
             sentence(step.description) if step.description else "",
             formulas,
-            step.remarks,
+            remarks,
+            command,
         )
         yield from (_grid(each, self._link) for each in step.breakdowns)
 
@@ -163,6 +168,14 @@ def provenance_blocks(made: Provenance, with_command: bool = True) -> list[Block
     return [*found, Grid(["Made from", "SHA-256 begins"], [[n, h[:16]] for n, h in hashes.items()])]
 
 
+def _formulas(step: WorkedStep) -> list[Formula]:
+    """A step that only passes a value on takes one line."""
+    figures = step.arithmetic
+    if step.formula and isinstance(figures, tree.Chain) and not figures.steps:
+        return [tree.Chain(step.formula, (("=", figures.first),))]
+    return [formula for formula in (step.formula, figures) if formula]
+
+
 def _grid(breakdown: Breakdown, link: Callable[[str, Pointer | None], Link]) -> Grid:
     lines = [*breakdown.lines, *filter(None, [breakdown.total])]
     width = 3 if any(line.remark for line in lines) else 2
@@ -188,7 +201,11 @@ def _clauses(clauses: list[Clause]) -> list[Block]:
     }
     found: list[Block] = []
     for words, members in groups.items():
-        found += [Paragraph(words), Points([_clause(each) for each in members])] if members else []
+        found += (
+            [Paragraph(words), Points([_clause(each) for each in sorted(members, key=_place)])]
+            if members
+            else []
+        )
     return found
 
 
@@ -203,6 +220,13 @@ def _clause(clause: Clause, nested: bool = False) -> Point:
     points = [_clause(each, nested=True) for each in clause.requirements]
     beaten = " Another clause prevails over it." * (clause.status == "overridden")
     return Point(f"{title}.", name if points else f"{name} {_here(clause)}{beaten}", points)
+
+
+def _place(clause: Clause) -> tuple[str, list[str]]:
+    """In the order of the text's own numbering."""
+    return clause.whose, [
+        part.zfill(4) for part in re.findall("[0-9]+|[A-Za-z]+", clause.cite or "")
+    ]
 
 
 def _here(clause: Clause) -> str:
@@ -252,7 +276,7 @@ def _sources(sources: list[Source]) -> list[Block]:
         ("From the text", ["Parameter", "Value", "Source"], rows("text", "set")),
         (
             "Not in the data, so taken by default",
-            ["Input", "Taken as", "Why", "Result were it not"],
+            ["Input", "Taken as", "Why", "Result if not"],
             rows("default", "absent"),
         ),
     ]

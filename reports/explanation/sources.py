@@ -43,7 +43,7 @@ def sources(evidence: Evidence, naming: Naming, eras: list[Era]) -> list[Source]
 def readings(evidence: Evidence, naming: Naming) -> list[Reading]:
     """A reading that the trace never reached cannot have mattered."""
     sure = [step.rule for step in evidence.of_kind("reading")] + evidence.behind
-    rules = {rule.id: rule for rule in [*sure, *evidence.possibly_behind] if rule.kind == "reading"}
+    rules = {rule.id: rule for rule in [*evidence.readings, *evidence.possible_readings]}
     found = (_reading(evidence.root, rule, naming) for rule in rules.values())
     return [each for each in found if each.mattered or each.name in {rule.id for rule in sure}]
 
@@ -71,7 +71,7 @@ def _reading(root: Step, rule: Rule, naming: Naming) -> Reading:
 
 
 def _outcome(value: Value | None, root: Step, naming: Naming) -> str:
-    return "not to be had from this data" if value is None else naming.value(value, root.rule.type)
+    return "unknown, for want of data" if value is None else naming.value(value, root.rule.type)
 
 
 def _datum(root: Step, datum: Datum, naming: Naming, try_other: bool) -> Source:

@@ -50,6 +50,8 @@ class StepWriter:
             or step.rule.kind in ("parameter", "reading")
         ):
             return
+        if step.identity not in self.evidence.steps:
+            return
         self.seen.add(step.identity)
         whole = work_of(step)
         work, zeros = fold(whole, self._matters) if whole else (None, [])
@@ -82,6 +84,7 @@ class StepWriter:
             name=rule.name,
             keys=naming.written_keys(rule.keys, step.key),
             label=self.naming.step(step),
+            explained_apart=step.identity in self.evidence.asides,
             cite=rule.entry.cite,
             description=rule.entry.description,
             value=naming.exact(step.value, rule.type),
@@ -97,7 +100,7 @@ class StepWriter:
                 leaf.term for leaf in work.leaves() if isinstance(leaf.term.expr, ex.Aggregate)
             )
             told = (member_breakdown(t, naming, self.rows) for t in terms if not self.ranked)
-            worked.breakdowns = [each for each in told if each.lines]
+            worked.breakdowns = [each for each in told if each.lines[1:]]
         return worked
 
 
@@ -142,7 +145,10 @@ def _remarks(step: Step, work: Work | None, zeros: list[Work], naming: Naming) -
     if tests := [test for each in work.walk() for test in deciding(each)]:
         told.append(f"this is the case in which {joined(facts.of(test) for test in tests)}")
     if names := [
-        facts.name(each) or to_text(symbolic(each, naming)) for each in zeros if not each.constant
+        (not isinstance(each.term.expr, ex.Aggregate) and facts.name(each))
+        or to_text(symbolic(each, naming))
+        for each in zeros
+        if not each.constant
     ]:
         told.append(
             f"left out because {'they are' if names[1:] else 'it is'} zero: {joined(names)}"

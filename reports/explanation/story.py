@@ -7,6 +7,7 @@ value on are skipped, and sums within sums are told as one.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from engine.exact.trace import Step, Term
 from engine.explain.evidence import Evidence
@@ -217,7 +218,13 @@ class _Teller:
         if not limit.number and (name := self.facts.name(limit)):
             return [*inner, f"as the {name} is zero, all of {whole} counts as the {self.label}"]
         told = f"of {whole}, {beyond} lies beyond {self.facts.cited(limit)}"
-        return [*inner, f"{told}; this is the {self.label}"]
+        turned = value.number > 0 > Fraction(self.step.value or 0) or abs(work.number) != abs(
+            Fraction(self.step.value or 0)
+        )
+        return [
+            *inner,
+            f"{told}, so {self.stated}" if turned else f"{told}; this is the {self.label}",
+        ]
 
     def _against(self, value: Work, others: list[Work]) -> str:
         gap = value.number - sum(part.number for part in others)
@@ -232,16 +239,27 @@ class _Teller:
         if value.operator and (value.number or not zeros):
             return self._work(value, sign)
         if isinstance(value.term.expr, ex.Aggregate) and (value.number or not zeros):
-            return [f"{self.stated}, {aggregate_clause(value.term, self.naming)}{_reversed(sign)}"]
+            minus = "which is minus " * (sign < 0 and bool(value.number))
+            return [f"{self.stated}, {minus}{aggregate_clause(value.term, self.naming)}"]
         if inner := self._inner(value):
             return inner + [f"{self.stated}, the same with its sign reversed"] * (
                 sign < 0 and bool(value.number)
             )
         if not (name := self.facts.name(value)):
-            return [f"{self.stated}, as each of its terms is zero" if zeros else self.stated]
+            return [
+                f"{self.stated}, as each of its terms is zero"
+                if zeros and not value.number
+                else self._with_zeros(zeros)
+            ]
         none = [each for s, part in zeros if s != sign and (each := self.facts.name(part))]
         against = f", with no {joined(none[:2], 'or')} to set against it" * bool(none)
         return [f"the {name} is {self._shown(value)}{against}, so {self.stated}"]
+
+    def _with_zeros(self, zeros: Signed) -> str:
+        names = [self.facts.name(part) or to_text(symbolic(part, self.naming)) for _, part in zeros]
+        return self.stated + f", as {joined(names)} {'are' if names[1:] else 'is'} zero" * bool(
+            names
+        )
 
     def _unfolded(self, terms: Signed) -> Signed:
         """The terms, with the leading one replaced by its own wherever it is a plain sum."""

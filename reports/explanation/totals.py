@@ -40,7 +40,13 @@ class Total:
         return Total(step, filled, naming) if filled else None
 
     def sentences(self) -> list[str]:
-        told = [f"it adds up {joined(self._part(sign, term) for sign, term in self.sums)}"]
+        ways = {"adds up": 1, "takes away": -1}
+        parts = {
+            verb: [self._part(t) for s, t in self.sums if s == sign] for verb, sign in ways.items()
+        }
+        told = [
+            "it " + ", and ".join(f"{verb} {joined(each)}" for verb, each in parts.items() if each)
+        ]
         term = max((term for _, term in self.sums), key=lambda each: abs(Fraction(each.value or 0)))
         for key, tallies in self._by_name(term)[:1]:
             name, (tally, _) = next(iter(tallies.items()))
@@ -92,13 +98,12 @@ class Total:
         days = sorted({number for _, term in self.sums for number in days_of(term)})
         return list(dict.fromkeys(era for number in days if (era := program.era_on(number))))
 
-    def _part(self, sign: int, term: Term) -> str:
+    def _part(self, term: Term) -> str:
         tally = members_of(term).tally()
         worth = f", worth {self._shown(tally.total)}" * (len(self.sums) > 1 and bool(tally.nonzero))
         nonzero = f"{tally.nonzero:,} of them not zero" if tally.nonzero else "all zero"
         counts = f" ({nonzero}{worth})" * (tally.nonzero < tally.count or bool(worth))
-        taken = "and takes away " * (sign < 0)
-        return f"{taken}{counted(tally.count, 'amount')} of the {self._label(term)}{counts}"
+        return f"{counted(tally.count, 'amount')} of the {self._label(term)}{counts}"
 
     def _by_name(self, term: Term) -> list[tuple[str, Subtotals]]:
         found = []

@@ -12,7 +12,10 @@ _VERB = re.compile(r"\b(is|are|was|were|has|have|had|does|do|did|can|may|will)\b
 _BEFORE = re.compile(
     r"\b(that|which|who|whose|when|where|while|if|a|an|each|every|all|some|no)\b|,"
 )
-_AFTER = re.compile(r"\b(and|or|but|unless|either|every|each|all|some|any|no|only|so)\b|[,;:.]")
+_AFTER = re.compile(
+    r"\b(and|but|unless|either|every|each|all|some|any|only|so)\b|(?<!with )\bno\b|[;:.]|,(?! or)"
+)
+_ACTS = re.compile(r"(the \w+|it) (belong|meet|hold|follow|connect|take|give|provide|serve|use)s ")
 _PARTICIPLE = re.compile(r" (been|\w+ed|\w+en|made|met|told|paid|sent|set|run)\b")
 # A capital that the next word does not share is taken for the start of a sentence, and no name.
 _COMMON_START = re.compile(r"(The|An?|Each|Every|All|No|Its|Any|Only)\b|[A-Z][a-z-]+,? [a-z]")
@@ -22,7 +25,7 @@ _NAMES_ITSELF = re.compile(
 
 
 def sentence(text: str) -> str:
-    text = text.strip()
+    text = re.sub(r"`([^`]*)`", r'"\1"', text.strip())
     return text[:1].upper() + text[1:] + "." * (not text.endswith((".", "?", "!")))
 
 
@@ -36,6 +39,8 @@ def denied(statement: str) -> str:
     """The opposite of a statement."""
     statement = clause(statement)
     verb = _VERB.search(statement)
+    if (acts := _ACTS.match(statement)) and not _AFTER.search(statement):
+        return f"{acts[1]} does not {acts[2]}{statement[acts.end(2) + 1 :]}"
     if verb:
         before, after = statement[: verb.start()], statement[verb.end() :]
         if before and not _BEFORE.search(before) and not _AFTER.search(after):

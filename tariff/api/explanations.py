@@ -159,7 +159,8 @@ def explain_run(run: Run, name: str, keys: Keys | None = None, rows: int = ROWS)
 
 def explain_store(program: Program, store: Store, rule: Rule, key: KeyValues) -> Memo:
     """Explains a rule on tables written out by hand, as in an example."""
-    return Memo(answer(program, store, Question(rule, dict(zip(rule.keys, key, strict=True)))))
+    question = Question(rule, dict(zip(rule.keys, key, strict=True)))
+    return Memo(answer(program, store, question, needs_row=False))
 
 
 def with_tables_for(run: Run, rule: Rule | None) -> Dataset:
