@@ -18,6 +18,7 @@ from jinja2 import (
     TemplateNotFound,
     TemplateSyntaxError,
 )
+from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
@@ -27,6 +28,7 @@ from reports.notation import STYLE, Formula, to_mathml, to_text
 from reports.templating import TEMPLATES, wrapped
 
 _OURS = TEMPLATES / "documents"
+_MOST_INCLUDED, _MOST_DEPTH = 1_000, 50
 _STYLED = [
     *(
         f"{name}.{ending}"
@@ -94,10 +96,31 @@ def _located(failure: Exception, style: Path) -> TariffError:
         return error(f"there is no template `{failure.name}`", place=place)
     if isinstance(failure, RecursionError):
         help = 'to build on ours, write `{% extends "default/document.html.j2" %}`'
-        return error("a template includes or extends itself", help=help, place=place)
+        return error("a template includes, extends or calls itself", help=help, place=place)
     if isinstance(failure, UnicodeDecodeError):
         return error("a template is not UTF-8 text", help="save it as UTF-8", place=place)
     return error(f"the template cannot be filled in: {failure}", place=place)
+
+
+class _Guarded(ImmutableSandboxedEnvironment):
+    """Stops a template that never ends before it can exhaust the stack. Good for one rendering."""
+
+    _included = _depth = 0
+
+    def join_path(self, template: str, parent: str) -> str:
+        self._included += 1
+        if template == parent or self._included > _MOST_INCLUDED:
+            raise RecursionError
+        return template
+
+    def call(self, context: Context, called: Any, /, *arguments: Any, **named: Any) -> Any:
+        self._depth += 1
+        try:
+            if self._depth > _MOST_DEPTH:
+                raise RecursionError
+            return super().call(context, called, *arguments, **named)
+        finally:
+            self._depth -= 1
 
 
 @cache
@@ -108,7 +131,7 @@ def _own_environment(ending: str) -> ImmutableSandboxedEnvironment:
 def _environment(ending: str, style: Path | None) -> ImmutableSandboxedEnvironment:
     ours = FileSystemLoader(_OURS)
     theirs = [FileSystemLoader(style, encoding="utf-8-sig")] if style else []
-    environment = ImmutableSandboxedEnvironment(
+    environment = (_Guarded if style else ImmutableSandboxedEnvironment)(
         loader=ChoiceLoader([*theirs, ours, PrefixLoader({"default": ours})]),
         autoescape=ending == "html",
         finalize=_as_markdown if ending == "md" else None,

@@ -24,6 +24,7 @@ from engine.explain.working import (
     work_of,
 )
 from engine.model import expressions as ex
+from engine.model.types import Value
 from reports.explanation.arithmetic import rounding_words, symbolic
 from reports.explanation.breakdowns import aggregate_clause
 from reports.explanation.exemptions import exception_sentences, exempt_sentences
@@ -54,10 +55,13 @@ def story_behind(evidence: Evidence, naming: Naming, condition: Term) -> list[st
 
 @dataclass(frozen=True)
 class _Teller:
+    """With a `part`, it tells only of that piece of the step's formula, which has no name."""
+
     evidence: Evidence
     naming: Naming
     step: Step
     depth: int = 0
+    part: Work | None = None
 
     @property
     def facts(self) -> Facts:
@@ -65,11 +69,17 @@ class _Teller:
 
     @property
     def label(self) -> str:
-        return self.naming.step(self.step)
+        return (
+            f"{noun_for(self.part.type)} that counts" if self.part else self.naming.step(self.step)
+        )
+
+    @property
+    def value(self) -> Value | None:
+        return self.part.term.value if self.part else self.step.value
 
     @property
     def stated(self) -> str:
-        value, kind = self.step.value, self.step.rule.type
+        value, kind = self.value, self.part.type if self.part else self.step.rule.type
         zero = value == 0 and kind.kind == "number"
         return f"the {self.label} is {'zero' if zero else self.naming.value(value, kind)}"
 
@@ -166,12 +176,16 @@ class _Teller:
             sign *= -1 if flipped else 1
             parts.append((power, part.operands[0] if flipped else part))
         if zero := next((part for power, part in parts if power > 0 and not part.number), None):
-            return self._inner(zero) or [
-                f"{self.stated}, because {self.facts.described(zero)} is one of its factors"
-            ]
+            return (
+                self._inner(zero)
+                or self._piece(zero)
+                or [f"{self.stated}, because {self.facts.described(zero)} is one of its factors"]
+            )
         leading = self._leading([part for power, part in parts if power > 0])
         inner, first = self._inner(leading), self.facts.described(leading)
-        if inner and not leading.operator:
+        if leading.operator in ("min", "max", "+", "-") and self.evidence.leads(leading.term):
+            inner = self._piece(leading)
+        if inner and leading.operator != "abs":
             # A shortfall is spoken of by its size.
             size = -leading.number if sign < 0 and leading.number < 0 else leading.number
             sign = 1 if size != leading.number else sign
@@ -183,11 +197,14 @@ class _Teller:
         unexplained = work.tests and any(part.constant for _, part in rest)
         since = f"as {joined(map(self.facts.of, deciding(work)))}, " if unexplained else ""
         told = f"{since}the {self.label} is {first} {', '.join(steps)}{_reversed(sign)}"
-        rounding = rounding_of(self.step)
+        rounding = None if self.part else rounding_of(self.step)
         if rounding and abs(work.number) % rounding.step:
             told += f", {rounding_words(rounding)}"
-        if self.step is not self.evidence.root:
-            told += f": {self.naming.value(self.step.value, self.step.rule.type)}"
+        if self.part or self.step is not self.evidence.root:
+            told += (
+                ": "
+                f"{self.naming.value(self.value, work.type if self.part else self.step.rule.type)}"
+            )
         return [*inner, told]
 
     def _sum(self, work: Work, sign: int, bounded: bool) -> list[str]:
@@ -218,8 +235,8 @@ class _Teller:
         if not limit.number and (name := self.facts.name(limit)):
             return [*inner, f"as the {name} is zero, all of {whole} counts as the {self.label}"]
         told = f"of {whole}, {beyond} lies beyond {self.facts.cited(limit)}"
-        turned = value.number > 0 > Fraction(self.step.value or 0) or abs(work.number) != abs(
-            Fraction(self.step.value or 0)
+        turned = value.number > 0 > Fraction(self.value or 0) or abs(work.number) != abs(
+            Fraction(self.value or 0)
         )
         return [
             *inner,
@@ -232,7 +249,7 @@ class _Teller:
         if not gap:
             return f"{self.facts.described(value)} matches {compared}, so {self.stated}"
         size = f"{self.naming.value(abs(gap), value.type)} {'more' if gap > 0 else 'less'}"
-        outcome = f"; this is the {self.label}" if gap == self.step.value else f", so {self.stated}"
+        outcome = f"; this is the {self.label}" if gap == self.value else f", so {self.stated}"
         return f"{self.facts.described(value)} is {size} than {compared}{outcome}"
 
     def _passed_on(self, sign: int, value: Work, zeros: Signed) -> list[str]:
@@ -303,7 +320,12 @@ class _Teller:
         step = work.term.step() if work and not work.operator else None
         if not step or step.rule.type.kind != "number":
             return []
-        return replace(self, step=step, depth=self.depth + 1).sentences()
+        return replace(self, step=step, depth=self.depth + 1, part=None).sentences()
+
+    def _piece(self, work: Work) -> list[str]:
+        if not work.operator or self.depth > _MOST_DEPTH:
+            return []
+        return replace(self, depth=self.depth + 1, part=work)._work(work)
 
     def _shown(self, work: Work) -> str:
         return self.naming.value(work.term.value, work.type)

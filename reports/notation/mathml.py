@@ -41,8 +41,10 @@ def _box(row: Row, index: int) -> str:
     box: Box = row[index]
     match box:
         case Fenced():
-            edge = '<mo lspace="0" rspace="0">{}</mo>'.format
-            return f"<mrow>{edge(box.opening)}{_row(box.row)}{edge(box.closing)}</mrow>"
+            inner = _row(box.row)
+            tall = str("<mfrac>" in inner or "<mtable" in inner).lower()
+            edge = f'<mo lspace="0" rspace="0" stretchy="{tall}">{{}}</mo>'.format
+            return f"<mrow>{edge(box.opening)}{inner}{edge(box.closing)}</mrow>"
         case Scripted():
             tag = "msup" if box.raised else "msub"
             return f"<{tag}>{_row(box.base)}<mtext>{escape(box.script)}</mtext></{tag}>"

@@ -73,6 +73,8 @@ def test_a_house_style_builds_on_ours(memo, folder):
         ({"memo.txt.j2": "{% if %}"}, "memo.txt.j2, line 1"),
         ({"memo.txt.j2": "{{ memo.nothing }}"}, "nothing"),
         ({"memo.txt.j2": '{% include "memo.txt.j2" %}'}, "itself"),
+        ({"memo.txt.j2": "{% macro m() %}{{ m() }}{% endmacro %}{{ m() }}"}, "itself"),
+        ({"memo.txt.j2": '{% include "a" %}', "a": '{% include "memo.txt.j2" %}'}, "itself"),
         ({"memo.text.j2": "a"}, "did you mean `memo.txt.j2`"),
     ],
 )
