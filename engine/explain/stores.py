@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from engine.data.dataset import Dataset
 from engine.data.store import Hint, KeyValues, Location, Store
 from engine.exact.trace import Datum
 from engine.model.types import Value
@@ -31,8 +30,10 @@ class StoreView:
     def keys(self, table: str, hint: Hint) -> Iterable[KeyValues]:
         return self.base.keys(table, hint)
 
-    def locate(self, table: str, key: KeyValues | None = None) -> Location | None:
-        return self.base.locate(table, key)
+    def locate(
+        self, table: str, key: KeyValues | None = None, column: str | None = None
+    ) -> Location | None:
+        return self.base.locate(table, key, column)
 
     def names(self, key: str) -> list[Value]:
         return self.base.names(key)
@@ -88,12 +89,3 @@ class OneNameStore(StoreView):
         other = any(key in keys and asked.get(key) != name for key, name in self.only.items())
         if other and self.has(table) and self.schema.period_among(keys):
             raise OtherNameError
-
-
-def place_of(store: Store, datum: Datum) -> Location | None:
-    """A mapping may fill one row from several lines, so a file is asked for the very cell."""
-    while isinstance(store, StoreView):
-        store = store.base
-    if isinstance(store, Dataset):
-        return store.locate(datum.input.table, datum.key, datum.input.name)
-    return store.locate(datum.input.table, datum.key)

@@ -6,7 +6,6 @@ from collections import Counter
 
 from engine.exact.trace import Datum, Step
 from engine.explain.evidence import Evidence
-from engine.explain.stores import place_of
 from engine.explain.tracer import Tracer
 from engine.explain.variants import other_readings, supposing, with_inputs
 from engine.graph.program import Era
@@ -78,7 +77,7 @@ def _datum(root: Step, datum: Datum, naming: Naming, try_other: bool) -> Source:
     store, read = root.evaluator.store, datum.input
     keys, where = (
         store.schema.tables[read.table].keys,
-        place_of(store, datum),
+        store.locate(read.table, datum.key, read.name),
     )
     place = str(where or f"table {read.table}")
     if not store.has(read.table):

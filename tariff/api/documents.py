@@ -17,7 +17,7 @@ from tariff.api.saving import save_file
 PathLike = str | os.PathLike[str]
 ChartFormat = Literal["svg", "png"] | None
 
-ENDINGS = {".txt": "text", ".md": "markdown", ".json": "json", ".html": "html", ".docx": "word"}
+ENDINGS = {".txt": "text", ".md": "markdown", ".json": "json", ".html": "html", ".docx": "docx"}
 
 
 class Report(ABC):
@@ -33,17 +33,17 @@ class Report(ABC):
     @abstractmethod
     def _document(self, chart: ChartFormat) -> Document: ...
 
-    def text(self, style: PathLike | None = None) -> str:
+    def to_text(self, style: PathLike | None = None) -> str:
         return self._written("txt", None, style)
 
-    def markdown(self, style: PathLike | None = None) -> str:
+    def to_markdown(self, style: PathLike | None = None) -> str:
         return self._written("md", None, style)
 
-    def html(self, style: PathLike | None = None) -> str:
+    def to_html(self, style: PathLike | None = None) -> str:
         """One page that needs no other file."""
         return self._written("html", "svg", style)
 
-    def word(self, style: PathLike | None = None) -> bytes:
+    def to_docx(self, style: PathLike | None = None) -> bytes:
         from reports.documents.word import write_word
 
         return write_word(self._document("png"), _style(style))
@@ -60,10 +60,10 @@ class Report(ABC):
         if format == "json":
             return json.dumps(self.to_dict(), indent=2) + "\n"
         writers: dict[str, Callable[[PathLike | None], str | bytes]] = {
-            "text": self.text,
-            "markdown": self.markdown,
-            "html": self.html,
-            "word": self.word,
+            "text": self.to_text,
+            "markdown": self.to_markdown,
+            "html": self.to_html,
+            "docx": self.to_docx,
         }
         return writers[format](style)
 
@@ -74,7 +74,7 @@ class Report(ABC):
         )
 
     def __str__(self) -> str:
-        return self.text()
+        return self.to_text()
 
     def _repr_html_(self) -> str:
         return f"<style>{formats.stylesheet()}</style>{formats.fragment(self._document('svg'))}"

@@ -152,7 +152,7 @@ def explain_run(run: Run, name: str, keys: Keys | None = None, rows: int = ROWS)
     question = question_for(program, name, keys, rows)
     return Memo(
         answer(program, with_tables_for(run, question.rule), question),
-        origin_of(run),
+        run._origin,
         rows,
     )
 
@@ -206,9 +206,3 @@ def _day_of_text(step: Step) -> str | None:
     if program.schema.period_among(step.rule.keys) or step.era is program.eras[-1]:
         return None
     return str(to_date(program.eras[program.eras.index(step.era) + 1].first_day - 1))
-
-
-def origin_of(run: Run) -> Origin:
-    return getattr(run, "_origin", None) or Origin(
-        run._rulebook, run._data.location or {}, run._data
-    )

@@ -44,7 +44,7 @@ _MOST_SHOWN = 20
 class Reconciliation(Report):
     """How a statement stands against the rules. `save("dispute.xlsx")` writes the workbook."""
 
-    _endings = ENDINGS | {".xlsx": "excel"}
+    _endings = ENDINGS | {".xlsx": "xlsx"}
 
     def __init__(self, told: Reconciled, origin: Origin, dataset: Dataset, statement: Path) -> None:
         self._told, self._origin, self._dataset = told, origin, dataset
@@ -63,7 +63,7 @@ class Reconciliation(Report):
     def to_dict(self) -> dict[str, Any]:
         return self._told.model_dump(mode="json")
 
-    def excel(self) -> bytes:
+    def to_xlsx(self) -> bytes:
         reasons = [self._reason(each) for each in self._told.differences[:_MOST_SHOWN]]
         return dispute_workbook(self._told, invocation(self._origin), reasons)
 
@@ -77,7 +77,7 @@ class Reconciliation(Report):
         return " ".join(told)
 
     def _content(self, format: str, style: PathLike | None) -> str | bytes:
-        return self.excel() if format == "excel" else super()._content(format, style)
+        return self.to_xlsx() if format == "xlsx" else super()._content(format, style)
 
     def _document(self, chart: ChartFormat) -> Document:
         return reconciliation_document(self._told, _MOST_SHOWN)

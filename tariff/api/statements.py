@@ -17,7 +17,7 @@ from reports.billing.statement_pages import statement_document, statement_workbo
 from reports.documents.blocks import Document
 from tariff.api.data import DataLike
 from tariff.api.documents import ENDINGS, ChartFormat, PathLike, Report
-from tariff.api.explanations import Keys, Memo, origin_of, provenance, with_tables_for, written
+from tariff.api.explanations import Keys, Memo, provenance, with_tables_for, written
 from tariff.api.origins import Origin
 from tariff.api.rulebooks import Options, RulebookLike, load
 
@@ -30,7 +30,7 @@ LARGEST = 3
 class Statement(Report):
     """One party's charges for one period. `memos` explain its largest items."""
 
-    _endings = ENDINGS | {".xlsx": "excel"}
+    _endings = ENDINGS | {".xlsx": "xlsx"}
 
     def __init__(self, origin: Origin, dataset: Dataset, keys: Keys, largest: int) -> None:
         program = origin.book._program
@@ -54,11 +54,11 @@ class Statement(Report):
     def to_dict(self) -> dict[str, Any]:
         return self._told.model_dump(mode="json")
 
-    def excel(self) -> bytes:
+    def to_xlsx(self) -> bytes:
         return statement_workbook(self._told)
 
     def _content(self, format: str, style: PathLike | None) -> str | bytes:
-        return self.excel() if format == "excel" else super()._content(format, style)
+        return self.to_xlsx() if format == "xlsx" else super()._content(format, style)
 
     def _document(self, chart: ChartFormat) -> Document:
         return statement_document(
@@ -89,4 +89,4 @@ def statement(
 
 def statement_of_run(run: Run, keys: Keys, largest: int = LARGEST) -> Statement:
     """As `statement`, on the data that a run has already read."""
-    return Statement(origin_of(run), with_tables_for(run, None), keys, largest)
+    return Statement(run._origin, with_tables_for(run, None), keys, largest)

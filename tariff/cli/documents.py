@@ -23,20 +23,20 @@ Style = Annotated[
 
 
 def refuse_binary(format: str | None, out: Path | None) -> None:
-    if format in ("word", "excel") and not out:
-        ending = "docx" if format == "word" else "xlsx"
+    if format in ("docx", "word", "xlsx") and not out:
+        ending = format.replace("word", "docx")
         raise error("this format cannot be printed", help=f"name a file: `--out memo.{ending}`")
 
 
 def deliver(report: Report, format: str | None, out: Path | None, style: Path | None) -> None:
     if out:
-        report.save(out, format, style)
+        report.save(out, "docx" if format == "word" else format, style)
     if format == "json":
         say_json(report.to_dict())
     elif out:
         say(f"Written to {out}")
     elif format == "html":
         # The page says that it is UTF-8, whatever the terminal may be.
-        say(report.html(style).encode("ascii", "xmlcharrefreplace").decode())
+        say(report.to_html(style).encode("ascii", "xmlcharrefreplace").decode())
     else:
-        say(report.markdown(style) if format == "markdown" else report.text(style))
+        say(report.to_markdown(style) if format == "markdown" else report.to_text(style))

@@ -19,7 +19,7 @@ def command(
         typer.Argument(metavar="KEY=VALUE...", help="Fewer or coarser keys give a total."),
     ] = None,
     format: Annotated[
-        Literal["text", "markdown", "html", "word", "json"] | None,
+        Literal["text", "markdown", "html", "docx", "word", "json"] | None,
         typer.Option("--format", help="What to write; text unless --out names another."),
     ] = None,
     out: Out = None,

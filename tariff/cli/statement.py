@@ -17,7 +17,7 @@ def command(
         typer.Argument(metavar="KEY=VALUE...", help="The party, and a day, month or year."),
     ],
     format: Annotated[
-        Literal["text", "markdown", "html", "word", "excel", "json"] | None,
+        Literal["text", "markdown", "html", "docx", "word", "xlsx", "json"] | None,
         typer.Option("--format", help="What to write; text unless --out names another."),
     ] = None,
     out: Out = None,

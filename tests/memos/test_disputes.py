@@ -33,8 +33,8 @@ def test_a_statement_by_charge(lake, tmp_path):
     assert [(c["rule"], c["code"], c["rows"]) for c in told["charges"]] == [("charge", "4470", 4)]
     assert [(e["exemption"], e["rows"]) for e in told["exemptions"]] == [("testing", 1)]
     assert [memo.value for memo in made.memos] == [45, 15]
-    assert "34 minutes after" in made.html()
-    assert made.word()[:2] == b"PK"
+    assert "34 minutes after" in made.to_html()
+    assert made.to_docx()[:2] == b"PK"
     sheet = CalamineWorkbook.from_path(made.save(tmp_path / "s.xlsx")).get_sheet_by_name("Charges")
     assert sheet.to_python()[-1][-1] == 60
 

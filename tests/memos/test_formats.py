@@ -44,12 +44,12 @@ def test_users_text_stays_text(rules, data):
     made = tariff.explain(
         book, data(**tables), "charge", {"plant": HOSTILE, "interval": "2024-07-31 23:00"}
     )
-    for page in (made.html(), made._fragment(lambda rule, keys: f'/"{keys}')):
+    for page in (made.to_html(), made._fragment(lambda rule, keys: f'/"{keys}')):
         assert "<b>" not in page
         assert "<script" not in page
         assert "&lt;b&gt;{{7*7}}" in page
-    assert r"\<b\>{{7\*7}}\|\[x\](y)\$a\$" in made.markdown()
-    assert HOSTILE in docx.Document(io.BytesIO(made.word())).paragraphs[0].text
+    assert r"\<b\>{{7\*7}}\|\[x\](y)\$a\$" in made.to_markdown()
+    assert HOSTILE in docx.Document(io.BytesIO(made.to_docx())).paragraphs[0].text
 
 
 def test_a_house_style_builds_on_ours(memo, folder):
@@ -61,8 +61,8 @@ def test_a_house_style_builds_on_ours(memo, folder):
     letterhead.save(style / "document.docx")
     made = memo("may_bid", plant="BAY")
     for wanted in ("Acme no", "color: teal", "50 MW below"):
-        assert wanted in made.html(style)
-    assert docx.Document(io.BytesIO(made.word(style))).paragraphs[0].text == "Acme Power"
+        assert wanted in made.to_html(style)
+    assert docx.Document(io.BytesIO(made.to_docx(style))).paragraphs[0].text == "Acme Power"
 
 
 @pytest.mark.parametrize(

@@ -143,7 +143,7 @@ def test_a_given_value_is_called_given(rules, data):
         (["charge", "plnt=ASH"], "did you mean `plant`"),
         (["charge", "ASH"], "is not NAME=VALUE"),
         (["may_bid"], "needs `plant`"),
-        (["charge", "--format", "word"], "--out"),
+        (["charge", "--format", "docx"], "--out"),
         (["charge", "--out", "memo.pdf"], "end it with"),
     ],
 )
