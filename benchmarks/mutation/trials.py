@@ -2,17 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 from random import Random
 
 from benchmarks.mutation.edits import mistakes, rewrites, swapped
 from benchmarks.mutation.samples import differ_on_a_sample, outcome
+from engine.diff.excerpts import compile_excerpt
 from engine.diff.uses import Uses
 from engine.diff.verdicts import Differ
 from engine.diff.written import nodes_in
 from engine.graph.compiler import compile_text
 from engine.proof.world import World
-from engine.versions.text import Text
 from grammar.problems import TariffError
 from tariff.api.rulebooks import load
 
@@ -42,32 +41,11 @@ def trials(
     graph = book._program.eras[-1].graph
     own, uses = {source.name for source in book._book.sources}, Uses(graph, graph, {})
 
-    @cache
-    def around(id: str) -> Text:
-        """Only what a definition needs, since compiling the rest would take most of the time."""
-        while (entry := graph.text.entries[id]).kind in _KINDS[1:4]:
-            target = entry.syntax.targets[0].text
-            id = target if target in graph.text.entries else f"clause:{target}"
-        needed = {id, *uses.of(id)}
-        entries = {
-            key: replace(entry, syntax=replace(entry.syntax, attributes=_meaningful(entry)))
-            for key, entry in graph.text.entries.items()
-            if key in needed or entry.kind in ("input", "function", "parameter", "reading")
-        }
-        tables = {
-            e.id: replace(e, syntax=replace(e.syntax, targets=()))
-            for e in graph.text.of_kind("table")
-        }
-        return Text(graph.text.versions, entries | tables)
-
     for entry in graph.text.of_kind(*_KINDS):
         random = Random(f"{seed} {rulebook} {entry.id}")
         if entry.span.source.name not in own or random.random() >= share:
             continue
-        try:
-            old = compile_text(book._book, around(entry.id), {})
-        except TariffError:
-            old = graph
+        old = compile_excerpt(book._book, graph.text, {}, uses, [entry.id])
         for edits, count in ((mistakes, each), (rewrites, 1)):
             tried = _edited(book._book, old, entry.id, edits, random)
             for _, (edit, node, new) in zip(range(count), tried, strict=False):
@@ -77,11 +55,6 @@ def trials(
                 yield Trial(
                     rulebook, entry.name, edit, node.span.text, kept, verdict, sampled, wrong
                 )
-
-
-def _meaningful(entry) -> dict:
-    reported = ("see", "plot", "owed by", "owed to")
-    return {k: v for k, v in entry.syntax.attributes.items() if k not in reported}
 
 
 def _edited(book, old, id, edits, random):

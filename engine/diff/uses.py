@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from engine.diff.written import names_used
 from engine.graph.rules import Graph
@@ -31,6 +31,15 @@ class Uses:
 
     def clauses(self, id: str) -> list[str]:
         return _closure(self._clauses, id)
+
+    def holder(self, id: str) -> str:
+        """The rule that a clause belongs to; anything else is its own holder."""
+        above = (each for each, own in self._clauses.items() if id in own)
+        return id if (found := next(above, None)) is None else self.holder(found)
+
+    def users(self, ids: Collection[str]) -> list[str]:
+        """Those that use any of them directly, in either text."""
+        return [user for user, used in self._direct.items() if not used.keys().isdisjoint(ids)]
 
     def direct_users(self, id: str) -> list[Entry]:
         """Those that use it in both texts."""

@@ -6,11 +6,13 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from engine.diff.changes import Change
+from engine.diff.excerpts import compile_excerpt
 from engine.diff.uses import Uses
-from engine.graph.compiler import compile_text
+from engine.graph.parameters import compile_parameter
 from engine.graph.program import Era, Program
-from engine.graph.rules import CLAUSE_KINDS
+from engine.graph.rules import CLAUSE_KINDS, Graph
 from engine.model.expressions import Const
+from engine.versions.rulebook import Rulebook
 from engine.versions.text import Entry, Text
 from grammar.problems import TariffError
 
@@ -82,12 +84,24 @@ def _with_only(old: Program, new: Program, changes: list[Change]) -> Program | N
     for day in sorted({era.first_day for era in old.eras + new.eras}):
         ours, theirs = old.era_on(day), new.era_on(day)
         if ours and theirs:
-            text = _mixed(ours.graph.text, theirs.graph.text, ids)
             try:
-                eras.append(Era(day, compile_text(new.book, text, values)))
+                eras.append(Era(day, _mixed_graph(new.book, ours.graph, theirs.graph, ids, values)))
             except TariffError:
                 return None
     return Program(new.book, new.settings, tuple(eras))
+
+
+def _mixed_graph(
+    book: Rulebook, old: Graph, new: Graph, ids: set[str], values: dict[str, str]
+) -> Graph:
+    """Rules refer to one another by name, so only those that the changes touch are compiled."""
+    text, uses = _mixed(old.text, new.text, ids), Uses(old, new, {})
+    touched = set(ids)
+    # Inputs and functions are spelled out in their users.
+    while fresh := {*uses.users(touched - old.rules.keys() - new.rules.keys())} - touched:
+        touched |= fresh
+    part = compile_excerpt(book, text, values, uses, sorted(touched))
+    return Graph(text, part.schema, new.rules | old.rules | part.rules)
 
 
 def _mixed(old: Text, new: Text, ids: set[str]) -> Text:
@@ -120,9 +134,14 @@ def other_readings(
         chosen = value if isinstance(value, str) else "yes" if value else "no"
         for choice in reading.type.choices or ("yes", "no"):
             if choice != chosen:
-                values = program.settings.set | {id: choice}
-                eras = (
-                    Era(era.first_day, compile_text(program.book, era.graph.text, values))
-                    for era in program.eras
-                )
-                yield id, chosen, choice, Program(program.book, program.settings, tuple(eras))
+                eras = tuple(_read_as(era, id, choice) for era in program.eras)
+                yield id, chosen, choice, Program(program.book, program.settings, eras)
+
+
+def _read_as(era: Era, id: str, choice: str) -> Era:
+    graph = era.graph
+    reading = graph.rules.get(id)
+    if not reading or choice not in (reading.type.choices or ("yes", "no")):
+        return era
+    rules = graph.rules | {id: compile_parameter(graph.schema, reading.entry, choice)}
+    return Era(era.first_day, Graph(graph.text, graph.schema, rules))

@@ -116,6 +116,10 @@ def card_of(change: found.Change, old: Graph, new: Graph) -> Card:
         details.append(say("Clauses", ", ".join(listed), "."))
     details += _proof(change)
     for evidence in change.evidence:
+        if entry.kind == "exception" and _aspect(evidence) == "value":
+            details.append(
+                say("Effect", "Where it applies under both texts, it gives another value.")
+            )
         details += evidence_details(evidence, Speller(evidence.world), evidence.name != entry.name)
     if change.affected_by and entry.kind == "version":
         hint = f". It is not the text compared here: add `--version {entry.name}` to see how."

@@ -200,9 +200,9 @@ def _notes(found: Compared) -> Iterator[str]:
         for side, own, other in (("old", ours, theirs), ("new", theirs, ours)):
             if alone := [name for name in own if name not in other]:
                 yield f"Only the {side} formula has {listing(alone)}."
-    for over, values in found.ranges.items():
-        if not over.first:
-            yield f"In the example, `{over.name}` runs over {listing(map(str, values), quote='')}."
+    sets = ((over.name, values) for over, values in found.ranges.items() if not over.first)
+    if runs := [f"`{name}` over {listing(map(str, values), quote='')}" for name, values in sets]:
+        yield f"In the example, the sums run with {'; '.join(runs)}."
 
 
 def _speller(found: Compared) -> Speller:

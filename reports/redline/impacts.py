@@ -93,12 +93,7 @@ def impact_blocks(found: pricing.Impact, schema: Schema, compared: bool) -> Iter
     """Unless two texts are `compared`, there are only readings to show."""
     if compared:
         yield Heading("What it is worth on the data")
-        rows = [
-            [p.rule.name, *_amounts(p.rule.type, _sum(p.old), _sum(p.new))] for p in found.totals
-        ]
-        yield Grid("", ["Result", "Old", "New", "Difference"], rows, 3)
-        for priced in found.totals:
-            yield from _breakdown(priced, schema)
+        yield from _results(found.totals, schema)
         for rule, count, moved in _moved(found, schema):
             label = f"`{rule.name}` differs in {counted(count, 'row')}"
             # A result by party and day has been shown row by row already.
@@ -108,10 +103,24 @@ def impact_blocks(found: pricing.Impact, schema: Schema, compared: bool) -> Iter
                 )
     if any(priced.readings for priced in found.totals):
         yield Heading("What each reading is worth")
-        yield from (_readings(priced) for priced in found.totals if priced.readings)
+        yield from _readings(found.totals)
     elif not compared:
         yield say("", "No reading bears on the results for this data.")
     yield from (say("Note", str(note)) for note in found.notes)
+
+
+def _results(totals: list[pricing.Priced], schema: Schema) -> Iterator[Block]:
+    """Of two results with the same figures, as an invoice and its lines, one is broken down."""
+    moved = [each for each in totals if each.old != each.new]
+    rows = [
+        [p.rule.name, *_amounts(p.rule.type, _sum(p.old), _sum(p.new))] for p in moved or totals
+    ]
+    yield Grid("", ["Result", "Old", "New", "Difference"], rows, 3)
+    if moved and (still := [each.rule.name for each in totals if each.old == each.new]):
+        yield say("Unchanged for every party", listing(still), ".")
+    for at, priced in enumerate(totals):
+        if all((priced.old, priced.new) != (other.old, other.new) for other in totals[:at]):
+            yield from _breakdown(priced, schema)
 
 
 def part_name(part: Part) -> str:
@@ -259,15 +268,22 @@ def _breakdown(priced: pricing.Priced, schema: Schema) -> Iterator[Block]:
         yield _grid(schema, f"{name} by {' and '.join(days[0][0])}, where it differs", kind, days)
 
 
-def _readings(priced: pricing.Priced) -> Grid:
-    kind, total, rows = priced.rule.type, _sum(priced.new), []
-    for each in sorted(priced.readings, key=lambda r: -abs(_sum(r.totals or priced.new) - total)):
-        figures = ["stops on this data", "", ""]
-        if each.totals is not None:
-            moved = len(_differing(_rows(priced, priced.new, each.totals, False)))
-            figures = [*_amounts(kind, total, _sum(each.totals))[1:], str(moved)]
-        rows.append([each.name, each.chosen, each.other, *figures])
-    headers = ["Reading", "As chosen", "Otherwise", "Total then", "Difference", "Parties moved"]
-    return Grid(
-        f"`{priced.rule.name}` is {amount(total, kind)} as the text is read", headers, rows, 3
-    )
+def _readings(totals: list[pricing.Priced]) -> Iterator[Block]:
+    """The dearest first. Shares may move money between parties and leave the total alone."""
+    rows: list[tuple[Fraction, list[str]]] = []
+    for priced in totals:
+        for each in priced.readings:
+            named = [each.name, f"{each.other}, not {each.chosen}", priced.rule.name]
+            if each.totals is None:
+                rows.append((Fraction(0), [*named, "stops on this data", ""]))
+            elif parties := _differing(_rows(priced, priced.new, each.totals, False)):
+                worth = _sum(each.totals) - _sum(priced.new)
+                rows.append(
+                    (-abs(worth), [*named, _signed(worth, priced.rule.type), str(len(parties))])
+                )
+    if rows:
+        headers = ["Reading", "If it were", "Result", "Difference", "Parties"]
+        yield Grid("", headers, [row for _, row in sorted(rows)], 2)
+    names = {each.name for priced in totals for each in priced.readings}
+    if idle := sorted(names - {row[0] for _, row in rows}):
+        yield say("Worth nothing on this data", listing(idle), ".")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from markupsafe import Markup
 
 from reports import notation
+from reports.notation import tree
 from reports.redline.blocks import Document, Part, names_marked
 from reports.templating import TEMPLATES, render
 
@@ -22,6 +23,13 @@ def as_page(document: Document) -> str:
 
 
 def _marked(part: Part) -> Markup:
+    if isinstance(part, tree.Cases):
+        # Line by line, since a browser cannot wrap a table of cases that is too wide.
+        lines = [(value, Markup("if ") + notation.to_mathml(test)) for test, value in part.cases]
+        lines += [(part.otherwise, Markup("otherwise"))] if part.otherwise else []
+        line = Markup("<span>{}</span><span>{}</span>")
+        cells = Markup().join(line.format(_marked(value), when) for value, when in lines)
+        return Markup('<span class="cases">{}</span>').format(cells)
     if not isinstance(part, str):
         return notation.to_mathml(part)
     return Markup().join(

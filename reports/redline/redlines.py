@@ -131,7 +131,7 @@ def _groups(found: Compared) -> Iterator[Block]:
             yield heading
             for label, keyword in (("Reason", "because"), ("Sheet", "sheet"), ("Status", "status")):
                 if said := _reasons(own, keyword):
-                    yield say(label, "; ".join(each.removesuffix(".") for each in said), ".")
+                    yield say(label, ". ".join(each.removesuffix(".") for each in said), ".")
             for change in sorted(own, key=lambda change: change.entry.kind in _SUPPORTING):
                 yield card_of(change, found.old.eras[-1].graph, found.new.eras[-1].graph)
 

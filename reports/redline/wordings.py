@@ -61,7 +61,7 @@ def terms_of(entry: Entry) -> str:
 
 def wording_of(entry: Entry) -> str:
     called = entry.syntax.words("called")
-    return ": ".join(filter(None, [called, entry.description]))
+    return " ".join(filter(None, [entry.description, called and f'(called "{called}")']))
 
 
 def _names(names: tuple[syntax.Name, ...]) -> str:
