@@ -1,0 +1,1 @@
+"""The workbench: pages and an HTTP API, served on this computer only."""
