@@ -20,7 +20,7 @@ from reports.catalogue.models import Change, Definition, Example, Section, Versi
 class Catalogue(BaseModel):
     """`version` is the last one applied. `since` and `until` are absent where there is no limit.
 
-    `declarations` is the text of what no version changes; `elsewhere`, the history of each
+    `declarations` is its own text that no version changes; `elsewhere`, the history of each
     definition that is repealed or stands only in another version.
     """
 
@@ -84,7 +84,7 @@ def build_catalogue(program: Program, day: date | None = None) -> Catalogue:
         until=to_date(later[0].first_day - 1) if later else None,
         builds_on=[name for name in dict.fromkeys(lenders) if name],
         versions=[_version(program, each, text.versions) for each in book.versions.values()],
-        declarations=[source_of(each) for each in book.shared],
+        declarations=[source_of(each) for each in book.shared if each.span.source in book.sources],
         sections=_sections(program, definitions, examples),
         definitions=definitions,
         examples=examples,

@@ -1,6 +1,7 @@
 import json
 import random
 import textwrap
+from pathlib import Path
 
 import pytest
 
@@ -136,6 +137,11 @@ def test_any_layout_keeps_its_meaning_and_settles_at_once(seed):
     assert parse(Source("", tidied)) == parse(Source("", original))
     assert tidied.count("# so, then") == text.count("# so, then")
     assert tidy(tidied) == tidied
+
+
+@pytest.mark.parametrize("rules", [BUNDLED, Path(__file__).parents[2] / "examples"])
+def test_our_own_rules_are_tidy(cli, rules):
+    assert cli("fmt", rules, "--check").out == "Every file is tidy.\n"
 
 
 def test_the_example_grid_is_tidy_as_written(cli, shared):

@@ -112,9 +112,10 @@ def test_a_section_with_a_rule_and_a_limit_is_partly_encoded(cli, rules):
 
 
 def test_what_is_borrowed_is_not_counted(cli, rules, bundled_harbour):
-    book = rules('rulebook "Ours" use "harbour" section "X" parameter our_fee = $1')
+    book = rules('rulebook "Ours" use "harbour" unit tonne section "X" parameter our_fee = $1')
     found = json.loads(cli("show", book, "--coverage", "--format", "json").out)
     assert [each["section"] for each in found["sections"] if each["provisions"]] == ["X"]
+    assert "unit tonne" in cli("show", book).out
     assert "rule dues" not in cli("show", book).out
     assert "rule dues" in cli("show", book, "dues").out
 
