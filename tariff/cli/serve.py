@@ -1,5 +1,6 @@
 """`tariff serve`"""
 
+import signal
 import sys
 import webbrowser
 from contextlib import suppress
@@ -47,5 +48,8 @@ def command(
         sys.stdout.flush()
         if not no_browser:
             Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        # However it is stopped, it must leave in good order, which clears away uploaded files.
+        for name in {"SIGHUP", "SIGTERM"} & {*dir(signal)}:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
         with suppress(KeyboardInterrupt):
             server.run([listener])

@@ -1,5 +1,6 @@
 import gc
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -19,15 +20,24 @@ from tests.workbench.conftest import METER, PARTIAL, PLANTS, RULES, links, run_o
 DRAFT = "version third amends second\namend parameter rate = $1/MWh\n"
 
 
-def test_the_command_listens_on_loopback_and_says_where(book):
+def test_the_command_listens_on_loopback_and_leaves_no_upload_behind(book, folder):
     command = [sys.executable, "-m", "tariff", "serve", book, "--port", "0", "--no-browser"]
-    with subprocess.Popen([*command, "--format", "json"], stdout=subprocess.PIPE) as process:
+    scratch = folder({})
+    with subprocess.Popen(
+        [*command, "--format", "json"],
+        stdout=subprocess.PIPE,
+        env=os.environ | {"TMPDIR": str(scratch)},
+    ) as process:
         try:
             said = json.loads(b"".join(process.stdout.readline() for _ in range(4)))
             assert said["url"].startswith("http://127.0.0.1:")
-            assert "Harbour grid" in httpx.get(said["url"], trust_env=False, timeout=60).text
+            settings = {"trust_env": False, "timeout": 60, "follow_redirects": True}
+            with httpx.Client(base_url=said["url"], **settings) as client:
+                assert "$236.00" in run_on(client, {"plants.csv": PLANTS, "meter.csv": METER}).text
+            assert list(scratch.rglob("meter.csv"))
         finally:
             process.terminate()
+    assert (process.returncode, list(scratch.iterdir())) == (0, [])
 
 
 def test_a_port_in_use_and_a_missing_folder_are_bad_input(cli, book):

@@ -69,14 +69,14 @@ def chart(request: Request, runs: Runs, id: str, rule: str, at: Keys) -> Respons
 def word_memo(runs: Runs, id: str, rule: str, at: Keys) -> Response:
     keys = _by_name(at)
     found = explain_run(runs.result(id).run, rule, keys)
-    return download(" ".join(["Memo", rule, *keys.values()]) + ".docx", found.word())
+    return download(" ".join(["Memo", rule, *keys.values()]) + ".docx", found.to_docx())
 
 
 @router.get("/{id}/statement.docx")
 def word_statement(runs: Runs, id: str, at: Keys) -> Response:
     keys = _by_name(at)
     found = statement_of_run(runs.result(id).run, keys)
-    return download(" ".join(["Statement", *keys.values()]) + ".docx", found.word())
+    return download(" ".join(["Statement", *keys.values()]) + ".docx", found.to_docx())
 
 
 def _by_name(keys: list[str]) -> dict[str, str]:

@@ -9,7 +9,6 @@ from engine.data.load import Progress
 from engine.run.results import Result
 from grammar.problems import TariffError
 from reports.values import Wording
-from tariff.api.explanations import origin_of
 from tariff.api.origins import _stamp
 from tariff.api.runs import Run
 from tariff.workbench.settling.parties import Part, charges_behind, owed
@@ -29,7 +28,7 @@ class Settled:
 
     def __init__(self, run: Run, uploads: Uploads | None, progress: Progress) -> None:
         self.run, self.uploads, self.settlement = run, uploads, run._settlement
-        self._origin = vars(run).setdefault("_origin", origin_of(run))
+        self._origin = run._origin
         if uploads:
             self._origin.data = None  # A memo must not offer a command that names a passing folder.
         behind = charges_behind(self.settlement, progress)
