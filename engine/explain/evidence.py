@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from engine.model import expressions as ex
 from engine.model.schema import Input
 from engine.model.units import DOLLARS
 from engine.model.walk import descendants
+from engine.run.selection import tables_read
 
 MOST_MEMBERS = 12
 _MOST_STEPS = 1_000
@@ -67,32 +69,31 @@ class Evidence:
     @cached_property
     def possibly_behind(self) -> list[Rule]:
         """Every rule that the rows which were not entered may use."""
-        nodes = descendants(*(term.expr for term in self.summarised.values()))
-        names = [node.name for node in nodes if isinstance(node, ex.Ref)]
-        program, tracer = self.root.evaluator.program, self.root.evaluator
-        if not isinstance(tracer, Tracer) or tracer.used_sql:
-            return program.reachable(names)
-        reached = {era.graph.rules.get(name) for name, era in tracer.reached}
-        return [rule for rule in program.reachable(names) if rule in reached]
+        return self._behind(self._can_be_worked_out)
 
     @cached_property
     def behind(self) -> list[Rule]:
         """Those of them that are needed even where the data gives a rule's values."""
+        return self._behind(lambda rule: False)
+
+    def _behind(self, enter_given: Callable[[Rule], bool]) -> list[Rule]:
+        """SQL keeps no record of the branches taken, so after it every branch counts."""
         nodes = descendants(*(term.expr for term in self.summarised.values()))
-        names, tracer = (
-            {node.name for node in nodes if isinstance(node, ex.Ref)},
-            self.root.evaluator,
-        )
+        names = {node.name for node in nodes if isinstance(node, ex.Ref)}
+        tracer = self.root.evaluator
+        possible = tracer.program.reachable(sorted(names))
         if isinstance(tracer, Tracer) and not tracer.used_sql:
-            return self.possibly_behind
-        while True:
-            found = [rule for rule in self.possibly_behind if rule.id in names]
-            used = {
-                name for rule in found if rule.id not in tracer.store.givens for name in rule.uses
-            }
-            if used <= names:
-                return found
-            names |= used
+            reached = {era.graph.rules.get(name) for name, era in tracer.reached}
+            return [rule for rule in possible if rule in reached]
+        entered = [r for r in possible if r.id not in tracer.store.givens or enter_given(r)]
+        while more := {used for r in entered if r.id in names for used in r.uses} - names:
+            names |= more
+        return [rule for rule in possible if rule.id in names]
+
+    def _can_be_worked_out(self, rule: Rule) -> bool:
+        store, program = self.root.evaluator.store, self.root.evaluator.program
+        tables = tables_read(program, [rule])
+        return all(store.has(name) or store.schema.tables[name].may_be_absent for name in tables)
 
     def leads(self, term: Term) -> bool:
         """Whether a term is worked out from what the party did, as opposed to its limits."""

@@ -31,7 +31,10 @@ def title(step: Step, naming: Naming) -> str:
 
 
 def label_of(step: Step) -> str:
-    return "total " * (not step.in_text) + rule_label(step.rule)
+    label = rule_label(step.rule)
+    if step.in_text:
+        return label
+    return f"total of each {label}" if "'s " in label else f"total {label}"
 
 
 def verdict(step: Step, naming: Naming, eras: Sequence[Era]) -> str:

@@ -9,6 +9,7 @@ from engine.explain.evidence import Evidence
 from engine.explain.levers import remedies
 from engine.explain.netting import netting, pointed_to
 from engine.explain.question import has_row, row_tables
+from engine.explain.tracer import Tracer
 from engine.graph.program import Era
 from engine.model.periods import FIRST_DAY
 from reports.explanation import answer, texts
@@ -36,7 +37,7 @@ def compose(root: Step, rows: int = ROWS) -> Explanation:
     program, total = root.evaluator.program, Total.of(root, naming)
     eras = _eras(evidence, total)
     netted = None if total else netting(evidence)
-    largest = [_contribution(step) for step in total.largest(_MOST_EXPLAINED)] if total else []
+    largest = [_contribution(step) for step in _foremost(total)] if total else []
     alternatives = [] if total else [alternative(root, r, naming) for r in remedies(evidence)]
     read, listed = readings(evidence, naming), has_row(root)
     found = texts.findings(evidence, naming)
@@ -114,6 +115,13 @@ def _eras(evidence: Evidence, total: Total | None) -> list[Era]:
         found.append(root.era)
     found += [step.era for step in evidence.steps.values() if step.in_text and step is not root]
     return sorted(set(found or [root.era]), key=lambda era: era.first_day)
+
+
+def _foremost(total: Total) -> list[Step]:
+    """A part that is itself a long total costs a query of its own, so one of those is enough."""
+    steps, tracer = total.largest(_MOST_EXPLAINED), total.step.evaluator
+    long = isinstance(tracer, Tracer) and tracer.used_sql
+    return steps[:1] if long and steps and Total.of(steps[0], total.naming) else steps
 
 
 def in_brief(step: Step) -> list[str]:
