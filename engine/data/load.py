@@ -60,7 +60,9 @@ def load(
                 stored[name] = store_table(database, layout, name, found, bool(flaws), only or {})
         except TariffError as caught:
             found.add_each("file", "error", name, caught.problems)
-        except _DAMAGE as failure:
+        except duckdb.Error as failure:
+            if type(failure) is not duckdb.Error and not isinstance(failure, _DAMAGE):
+                raise
             message = f"cannot read this: {str(failure).splitlines()[0][:120]}"
             found.add_each("file", "error", name, [at(layout.raw[name].locate(), message)])
         database.drop_scratch()

@@ -19,7 +19,7 @@ def read_sources(location: Path) -> list[Source]:
         return [_read(location, location.name)]
     paths = [
         path
-        for path in sorted(location.rglob("*.tariff"))
+        for path in rule_files(location)
         if path.is_file() and not any(part[0] in ".~" for part in path.relative_to(location).parts)
     ]
     if not paths:
@@ -28,6 +28,10 @@ def read_sources(location: Path) -> list[Source]:
         if not path.resolve().is_relative_to(location.resolve()):
             raise error("this file is a link that leads out of the rulebook", place=str(path))
     return [_read(path, path.relative_to(location).as_posix()) for path in paths]
+
+
+def rule_files(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.rglob("*") if path.suffix.lower() == ".tariff")
 
 
 def parse_all(

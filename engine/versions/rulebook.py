@@ -71,6 +71,8 @@ def assemble(sources: list[Source], library: Mapping[str, Path] | None = None) -
     book = Rulebook(sources)
     layers = parse_all(sources, library or {})
     files = [file for layer in layers for file in layer]
+    if not any(files):
+        raise error("there are no rules here", place=sources[0].name if sources else None)
     for layer in layers:
         _take_header(book, [each for file in layer for each in file if each.kind == "rulebook"])
     _declare_versions(book, [each for file in files for each in file if each.kind == "version"])

@@ -33,14 +33,14 @@ def backend_named(engine: str) -> Backend:
     return _spark(os.environ.get("TARIFF_SPARK_MASTER"), os.environ.get("TARIFF_SPARK_FOLDER"))
 
 
-def _spark(master: str | None, folder: str | None) -> Backend:
+def _spark(chosen: str | None, folder: str | None) -> Backend:
     """The session that is already running, or else a new one."""
     from pyspark.sql import SparkSession
 
     from engine.spark.backend import Spark
 
     session = SparkSession.getActiveSession()
-    master = session.sparkContext.master if session else master or "local[*]"
+    master = str(session.sparkContext.master) if session else chosen or "local[*]"
     if not (Path(folder).is_dir() if folder else master.startswith("local")):
         help = "set TARIFF_SPARK_FOLDER to a folder that every node mounts under the same path"
         raise error("Spark has no shared folder to work in", help=help)

@@ -14,7 +14,7 @@ from engine.model.periods import to_date
 from engine.model.times import UnreadableError, read_date
 from engine.versions import cache
 from engine.versions import rulebook as parsed
-from engine.versions.files import read_sources
+from engine.versions.files import read_sources, rule_files
 from engine.versions.settings import Settings
 from grammar.problems import did_you_mean, error, listing
 
@@ -94,7 +94,7 @@ def load(rulebook: RulebookLike, **options: Unpack[Options]) -> Rulebook:
 def locate(rulebook: str | os.PathLike[str]) -> Path:
     """A folder of rules wins over a bundled name, but a folder of anything else does not."""
     path, name = Path(rulebook), os.fspath(rulebook)
-    if name in library() and not (path.is_dir() and any(path.rglob("*.tariff"))):
+    if name in library() and not (path.is_dir() and rule_files(path)):
         return library()[name]
     if not name or not path.exists():
         help = did_you_mean(name, library()) or f"the bundled ones are {listing(library())}"

@@ -74,11 +74,11 @@ def _declared(program: Program, rule: Rule) -> Shape:
 
 def _supplied(program: Program, data: DataLike) -> Shape:
     layout = open_data(program, data).layout
-    return (
-        layout.schema,
-        {name: list(found) for name, found in layout.positions.items()},
-        layout.givens,
-    )
+    columns: dict[str, Collection[str]] = {
+        name: {column for feed in feeds for column in feed.fields}
+        for name, feeds in layout.feeds.items()
+    }
+    return layout.schema, columns, layout.givens
 
 
 def _refuse_open_span(program: Program, rule: Rule) -> None:

@@ -115,3 +115,13 @@ def test_a_chain_of_rules_too_long_for_the_stack(cli, rules, data, order):
     done = cli("run", rules("\n".join(["rule r0: number = 0", *links])), data())
     assert done.status == 2
     assert "chain of more than 400 rules" in done.err
+
+
+def test_an_ending_in_capitals_is_a_rule_file_too(folder, data):
+    book = folder({"a.tariff": "rule a: $ = b", "B.TARIFF": "parameter b = $2"})
+    assert tariff.run(book, data())["a"].total() == 2
+
+
+def test_a_rulebook_with_nothing_in_it(cli, rules, data):
+    done = cli("run", rules("# to be written"), data())
+    assert (done.status, done.err) == (2, "rules.tariff: there are no rules here\n")
