@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import IO, Any
 
-from engine.data.needs import Need
+from engine.data.needs import Need, may_stay_empty
 from engine.graph.program import Program
 from engine.model.schema import Input, Schema
 from engine.model.types import Type
@@ -20,6 +20,7 @@ _LONGEST_HINT, _LONGEST_TITLE = 255, 32
 def write_template(program: Program, wanted: Sequence[Need], target: IO[bytes]) -> None:
     schema = program.schema
     sheets = {need.table.name: _columns(schema, need) for need in wanted}
+    spare = may_stay_empty(schema, wanted)
     with workbook(target) as book:
         book.table("About", _GUIDE, _guide(schema, wanted, sheets), _advice(program))
         choices = _Choices(book)
@@ -27,13 +28,13 @@ def write_template(program: Program, wanted: Sequence[Need], target: IO[bytes]) 
         for need in wanted:
             sheet = made[need.table.name]
             _lay_out(book, sheet, schema, sheets[need.table.name], choices, made)
-            sheet.set_tab_color("#A6A6A6" if _may_stay_empty(need) else "#1F3A5F")
+            sheet.set_tab_color("#A6A6A6" if need.table.name in spare else "#1F3A5F")
 
 
 _GUIDE = [
     Heading("sheet", width=24),
     Heading("column", width=28),
-    Heading("write", width=38),
+    Heading("write", width=50),
     Heading("if blank", width=20),
     Heading("what it is", width=64),
 ]
@@ -44,13 +45,9 @@ def _advice(program: Program) -> list[str]:
         program.book.title,
         "Fill in the sheets with a dark tab. One with a grey tab may stay empty. "
         "Keep the names of the sheets and their first rows.",
-        f"Times are local to {program.schema.calendar.zone.key}, and a period is named by its "
-        "start. In the hour that happens twice, add the offset: 2024-11-03 01:00-08:00.",
+        f"Times are local to {program.schema.calendar.zone.key}. In an hour that happens twice, "
+        "write the offset from UTC after the time, as in +01:00.",
     ]
-
-
-def _may_stay_empty(need: Need) -> bool:
-    return need.table.optional or bool(need.inputs and not any(i.required for i in need.inputs))
 
 
 def _columns(schema: Schema, need: Need) -> list[Input]:
@@ -61,12 +58,12 @@ def _columns(schema: Schema, need: Need) -> list[Input]:
 def _guide(
     schema: Schema, wanted: Sequence[Need], sheets: dict[str, list[Input]]
 ) -> list[list[str | None]]:
-    rows: list[list[str | None]] = []
+    rows, spare = list[list[str | None]](), may_stay_empty(schema, wanted)
     for need in wanted:
         table = need.table
         shape = f"a row for each {', '.join(table.keys)}" if table.keys else "one row"
         rows.append(
-            [table.name, None, shape, "may stay empty" * _may_stay_empty(need), table.description]
+            [table.name, None, shape, "may stay empty" * (table.name in spare), table.description]
         )
         for column in sheets[table.name]:
             cited = f"{column.description or ''}{f' ({column.cite})' * bool(column.cite)}".strip()
@@ -84,8 +81,10 @@ def _header(column: Input) -> str:
 def _form(schema: Schema, column: Input) -> str:
     kind = column.type
     if kind.period:
-        length = f"{kind.period.seconds // 60} minutes" if kind.period.seconds else kind.period.name
-        return f"the start of the {length}" if kind.period.name != "day" else "a date"
+        if not kind.period.seconds:
+            return f"the first day of the {kind.period.name}" if kind.period.months else "a date"
+        length = "hour" if kind.period.seconds == 3600 else f"{kind.period.seconds // 60} minutes"
+        return f"the date and time that start the {length}"
     if kind.kind == "entity":
         home = schema.list_of(kind)
         return f"a name from the sheet {home}" if home and home != column.table else "a name"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -25,7 +26,7 @@ MONEY = '"$"#,##0.00;-"$"#,##0.00'
 DATE, TIME, TEXT = "yyyy-mm-dd", "yyyy-mm-dd hh:mm", "@"
 
 _DIGITS, _LONGEST_TEXT, _LONGEST_NAME = 15, 32_767, 31
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _LINE_POINTS, _TALLEST = 200, 15, 409
 _HEADER = {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "valign": "vcenter"}
 
 
@@ -86,6 +87,8 @@ class Book:
             self.head(sheet, top, columns, sample)
             styles = [_looks(column) for column in columns]
             for last, row in enumerate(chain(sample, islice(rows, room - len(sample))), top + 1):
+                if (lines := _lines(columns, row)) > 1:
+                    sheet.set_row(last, min(lines * _LINE_POINTS, _TALLEST))
                 for index, cell in enumerate(row):
                     self.write(sheet, last, index, cell, **styles[index])
             if last > top and columns:
@@ -106,7 +109,11 @@ class Book:
             sheet.set_column(
                 index, index, column.width or min(60, max(len(column.title) + 5, widest + 3))
             )
-            self.write(sheet, row, index, column.title, **_HEADER)
+            figures = any(type(cell) in (int, Decimal) for cell in cells)
+            side = (
+                {"align": "right", "indent": 2} if figures else {"indent": int(bool(column.width))}
+            )
+            self.write(sheet, row, index, column.title, **_HEADER, **side)
         sheet.freeze_panes(row + 1, 0)
         sheet.repeat_rows(row)
         sheet.set_landscape()
@@ -154,4 +161,15 @@ def workbook(target: Path | IO[bytes]) -> Iterator[Book]:
 
 
 def _looks(column: Heading) -> dict[str, object]:
-    return {"num_format": column.format, "valign": "top", "text_wrap": bool(column.width)}
+    wrapping = {"text_wrap": True, "indent": 1} if column.width else {}
+    return {"num_format": column.format, "valign": "top"} | wrapping
+
+
+def _lines(columns: Sequence[Heading], row: Sequence[Cell]) -> int:
+    """Not every program makes a row tall enough for text that wraps."""
+    counts = [
+        sum(len(textwrap.wrap(line, max(column.width - 4, 1))) or 1 for line in cell.splitlines())
+        for column, cell in zip(columns, row, strict=False)
+        if column.width and isinstance(cell, str)
+    ]
+    return max(counts, default=1)

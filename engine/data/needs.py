@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.model.expressions import EveryRow, HasRow, Lookup, TableRows
-from engine.model.schema import Input, Table
+from engine.model.schema import Input, Schema, Table
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,23 @@ class Need:
 
     table: Table
     inputs: list[Input]
+
+    @property
+    def has_defaults(self) -> bool:
+        return self.table.optional or bool(self.inputs and not any(i.required for i in self.inputs))
+
+
+def may_stay_empty(schema: Schema, wanted: Sequence[Need]) -> set[str]:
+    """Those with defaults, and lists of names that only defaults and optional inputs lead to."""
+    lists = {key.listed_in for key in schema.keys.values()}
+    facts = [need for need in wanted if not need.has_defaults and need.table.name not in lists]
+    vital = {need.table.name for need in facts} or {need.table.name for need in wanted}
+    for need in [*wanted] * len(wanted):
+        if need.table.name in vital:
+            kinds = [schema.keys[key].type for key in need.table.keys]
+            kinds += [each.type for each in need.inputs if each.required]
+            vital |= {home for kind in kinds if (home := schema.list_of(kind))}
+    return {need.table.name for need in wanted} - vital
 
 
 def first_results(program: Program) -> list[Rule]:

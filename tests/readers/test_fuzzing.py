@@ -137,6 +137,20 @@ def test_drafts_of_mappings(files, book):
     survives(attempt, 10)
 
 
+def test_formulas():
+    formulas = [
+        "Charge = max(0, |E - S| - 0.03 * Pmax) * Price / 6",
+        r"P_{h} = \frac{\sum_{i} Q_i \cdot LMP_i}{\sum_{i} Q_i}",
+        "if x > 5 MW and y <= 0 then -x^2 else min(x, 50% * y)",
+    ]
+
+    def attempt(chance):
+        formula = chance.choice(formulas)
+        str(tariff.compare(formula, damaged_text(formula, chance), time_limit=1))
+
+    survives(attempt, 20)
+
+
 def test_rules(tmp_path):
     household = {
         path.name: path.read_text() for path in sorted(EXAMPLES.glob("household/*.tariff"))
