@@ -57,13 +57,15 @@ def _inner_place(
         for match in aggregate.matches
         if match.key and free_variables(match.inner) <= {*aggregate.variables}
     ]
-    asked = relations.project(place.rows, [*varying.values(), *(ours.count for _, ours in pairs)])
+    asked, at = relations.covering(
+        place.rows, [*varying.values(), *(ours.count for _, ours in pairs)]
+    )
     offered = relations.project(
         rows, [*rows.columns, *(theirs.count for theirs, _ in pairs)], distinct=False
     )
-    on = [(len(varying) + index, len(rows.columns) + index) for index in range(len(pairs))]
+    on = [(at[ours.count], len(rows.columns) + index) for index, (_, ours) in enumerate(pairs)]
     joined = relations.join(asked, offered, on)
-    keys = dict(zip(varying, joined.columns, strict=False))
+    keys = {name: joined.columns[at[key]] for name, key in varying.items()}
     keys_of_rows = zip(aggregate.variables, joined.columns[len(asked.columns) :], strict=False)
     ties = [(keys[name], key) for name, key in varying.items()]
     return Place(joined, place.era, outer | keys | dict(keys_of_rows)), ties

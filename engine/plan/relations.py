@@ -39,6 +39,7 @@ class RowSet:
 class Relations:
     def __init__(self, scalars: Scalars, facts: Facts) -> None:
         self.s, self.facts = scalars, facts
+        self._left_of: dict[Relation, RowSet] = {}
 
     def _with_columns(self, relation: Relation, models: Sequence[Sequence[Scalar]]) -> RowSet:
         relation = self.s.shared(relation)
@@ -188,7 +189,23 @@ class Relations:
             return self.points([], sum(widths))
         sides = self._numbered(left).relation, self._numbered(right).relation
         join = Join(sides[0].most * sides[1].most, *sides, widths, tuple(on))
-        return self._with_columns(join, [[column] for column in left.columns + right.columns])
+        joined = self._with_columns(join, [[column] for column in left.columns + right.columns])
+        self._left_of[joined.relation] = left
+        return joined
+
+    def covering(self, rows: RowSet, wanted: Sequence[Scalar]) -> tuple[RowSet, dict[Scalar, int]]:
+        """Distinct rows that include every combination of some scalars, and where each is in them.
+
+        Those that came from the left of a join are taken from there, so that aggregates inside
+        aggregates all run over one relation.
+        """
+        columns, left = list(dict.fromkeys(wanted)), self._left_of.get(rows.relation)
+        origins = dict(zip(rows.columns, left.columns, strict=False)) if left else {}
+        if left and all(column in origins for column in columns):
+            columns.sort(key=rows.columns.index)
+            found, at = self.covering(left, [origins[column] for column in columns])
+            return found, {column: at[origins[column]] for column in columns}
+        return self.project(rows, columns), {column: at for at, column in enumerate(columns)}
 
     def _numbered(self, rows: RowSet) -> RowSet:
         return self.project(rows, rows.columns, distinct=False)
