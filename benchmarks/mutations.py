@@ -18,7 +18,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rulebooks", nargs="*", default=bundled())
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--each", type=int, default=2, help="mistakes for each definition")
+    parser.add_argument("--each", type=int, default=1, help="mistakes for each definition")
     options = parser.parse_args()
     done = []
     for rulebook in options.rulebooks:

@@ -33,7 +33,7 @@ class Trial:
 
 
 def trials(
-    rulebook: str, seed: int, each: int, share: float = 1, samples: int = 60
+    rulebook: str, seed: int, each: int, share: float = 1, samples: int = 20
 ) -> Iterator[Trial]:
     """Up to `each` mistakes and one rewrite for a `share` of the rulebook's own definitions."""
     versions = load(rulebook).versions

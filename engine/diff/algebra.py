@@ -30,6 +30,9 @@ def gaps_between(world: World, old: ex.Expr, new: ex.Expr) -> list[Gap]:
     """Nothing, unless the difference is short and free of cases."""
     if old.type.kind != "number":
         return []
+    peeled = [node for side in (old, new) for node in _peeled(world, side)]
+    names = {ex.Cases: "clauses", ex.Round: "rounding"}
+    before = tuple(name for sort, name in names.items() if sort in map(type, peeled))
     kind, old, new = quantity(new.type.unit), _formula(world, old), _formula(world, new)
     gaps = []
     for ours, theirs, test, otherwise in _branches(world, old, new):
@@ -40,7 +43,7 @@ def gaps_between(world: World, old: ex.Expr, new: ex.Expr) -> list[Gap]:
             if isinstance(amount, ex.Const) and amount.type.measures(kind.unit):
                 amount = replace(amount, type=kind)
             if not (isinstance(amount, ex.Const) and not amount.value):
-                gaps.append(Gap(amount, test, otherwise))
+                gaps.append(Gap(amount, test, otherwise, before))
     return gaps
 
 
@@ -65,14 +68,20 @@ def _size(expr: ex.Expr) -> int:
     return len(descendants(expr, stop=(ex.Aggregate, ex.Ref, ex.Lookup)))
 
 
-def _formula(world: World, meaning: ex.Expr) -> ex.Expr:
-    """Without the rule's clauses and rounding."""
+def _peeled(world: World, meaning: ex.Expr) -> list[ex.Round | ex.Cases]:
+    """The rule's clauses and rounding, which lie round its formula."""
     found = bare(meaning)
-    while isinstance(found, ex.Round) or (
-        isinstance(found, ex.Cases) and _of_clauses(world, found)
-    ):
-        found = bare(found.operand if isinstance(found, ex.Round) else found.otherwise)
-    return found
+    if isinstance(found, ex.Round):
+        return [found, *_peeled(world, found.operand)]
+    if isinstance(found, ex.Cases) and _of_clauses(world, found):
+        return [found, *_peeled(world, found.otherwise)]
+    return []
+
+
+def _formula(world: World, meaning: ex.Expr) -> ex.Expr:
+    for layer in _peeled(world, meaning)[-1:]:
+        meaning = layer.operand if isinstance(layer, ex.Round) else layer.otherwise
+    return bare(meaning)
 
 
 def _of_clauses(world: World, cases: ex.Cases) -> bool:
@@ -99,7 +108,8 @@ class _Algebra:
         factored = sympy.factor(top / bottom)
         used = [self.atoms[symbol] for symbol in factored.free_symbols if symbol in self.atoms]
         whole_sides = {self.world.fingerprint(bare(each)) for each in (old, new)}
-        if whole_sides <= {self.world.fingerprint(bare(each)) for each in used}:
+        unopened = [each for each in used if self.world.fingerprint(bare(each)) in whole_sides]
+        if len(unopened) > 1 or any(isinstance(bare(each), ex.Op) for each in unopened):
             return None
         if any(isinstance(each, ex.Cases | ex.Fail) for each in used):
             return None

@@ -24,11 +24,15 @@ class Test:
 
 @dataclass(frozen=True)
 class Gap:
-    """New less old before rounding, in the case whose test is `when`, or else in all others."""
+    """New less old, in the case whose test is `when` or else in all others.
+
+    `before` names what is left out of account: `clauses`, `rounding`.
+    """
 
     amount: Expr
     when: Expr | None = None
     otherwise: bool = False
+    before: tuple[str, ...] = ()
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from engine.diff.changes import Evidence
@@ -10,6 +11,7 @@ from engine.diff.evidence import evidence_for
 from engine.loose.general import General
 from engine.loose.meaning import Meaning
 from engine.loose.readings import Range, Reading, Summed, is_condition, read_pair
+from engine.loose.steep import MOST_DEGREE, degree, same_when_tidied, witness_at_small_numbers
 from engine.loose.written_out import Sizes, TooManyTermsError, WrittenOut, is_open, sizes_to_try
 from engine.model.types import NUMBER, YES_NO, Type, Value
 from engine.proof.budget import SOLVER_LOCK
@@ -50,7 +52,8 @@ class Compared:
 def compare_formulas(old: Source, new: Source, seconds: float) -> Compared:
     found = Compared(*read_pair(parse_formula(old), parse_formula(new)))
     with SOLVER_LOCK:
-        _decide(found, seconds)
+        steep = max(degree(found.old.body), degree(found.new.body)) > MOST_DEGREE
+        (_decide_plainly if steep else _decide)(found, seconds)
     return found
 
 
@@ -83,6 +86,21 @@ def _decide(found: Compared, seconds: float) -> None:
         found.verdict, found.obstacle = "equivalent", None
     else:
         found.obstacle = found.obstacle or "rows"
+
+
+def _decide_plainly(found: Compared, seconds: float) -> None:
+    general = General()
+    found.obstacle = "degree"
+    if same_when_tidied(general.world, _question(found, general, general.free), seconds):
+        found.verdict, found.obstacle = "equivalent", None
+        return
+    with suppress(TooManyTermsError):
+        for sizes in sizes_to_try(found.totals):
+            found.meaning = written = WrittenOut(sizes)
+            if witness := witness_at_small_numbers(written.world, _question(found, written, {})):
+                _take_witness(found, witness, written, sizes)
+                found.evidence = evidence_for("", witness, explain=False)
+                return
 
 
 def _question(found: Compared, meaning: Meaning, keys: dict[str, Type]) -> Differs:

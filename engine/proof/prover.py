@@ -122,6 +122,7 @@ class _Attempts:
         self.world, self.question, self.budget, self.polish = world, question, budget, polish
         nodes = world.reach(question.exprs)
         self.aggregated = any(isinstance(node, ex.Aggregate) for node in nodes)
+        self.counted = any(getattr(node, "function", None) == "count" for node in nodes)
         self.rounded = any(isinstance(node, ex.Round) for node in nodes)
 
     def in_order(self) -> Iterator[Callable[[], Witness | bool | None]]:
@@ -151,6 +152,8 @@ class _Attempts:
             yield partial(exact.succeeds, EFFORT)
             yield partial(exact.succeeds, EFFORT, 1)
         for size in (2, 3, 4) if self.aggregated else (1,):
+            yield partial(self._search, size, EFFORT)
+        for size in (6, 12) if self.counted else ():
             yield partial(self._search, size, EFFORT)
         yield partial(deep.succeeds, LABOUR, 2)
         yield partial(deep.succeeds, LABOUR)

@@ -16,11 +16,12 @@ from lark.lexer import Lexer
 from grammar import syntax
 from grammar.loose.layout import MAX_DEPTH, arranged
 from grammar.loose.tokens import MAX_EXPONENT, Token, scan
-from grammar.loose.tree import Chain, Power, Total, Variable, parts_of
+from grammar.loose.tree import Chain, Power, Total, Variable, parts_of, walk
 from grammar.problems import Source, Span, error
 from grammar.syntax import Node
 
 MAX_LENGTH = 10_000
+MAX_TURNS = 100
 
 _COUNTS = {"abs": (1, 1), "if": (3, 3), "round": (2, 2), "sum": (1, 255)}
 
@@ -47,6 +48,12 @@ def parse_formula(source: Source) -> Node:
 
 
 def _refuse_huge(node: Node, whole: Span) -> None:
+    chains = (each.parts for each in walk(node) if isinstance(each, Chain))
+    if sum(one[0] != other[0] for parts in chains for one, other in pairwise(parts)) > MAX_TURNS:
+        help = "compare it in parts"
+        raise error(
+            f"this formula changes sign more than {MAX_TURNS} times", replace(whole, end=1), help
+        )
     level = [(node, 1)]
     for _ in range(MAX_DEPTH * 2):
         for each, degree in level:

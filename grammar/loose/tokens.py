@@ -120,6 +120,7 @@ class _Scanner:
             value *= Fraction(10) ** (UNITS[unit[3]] * (-1 if money else 1))
         else:
             self.at = before
+        value /= 60 if self._take(r"\s*min(?:utes?)?\b(?!\s*(?:[([{]|\\))") else 1
         self._emit("NUMBER", value)
 
     def _word(self, word: str) -> None:

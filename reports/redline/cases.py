@@ -23,8 +23,10 @@ from reports.values import Wording
 OBSTACLES = {
     "time": "The time limit passed with neither a proof nor a counterexample; `--time-limit` "
     "allows longer.",
-    "rows": "No counterexample was found in tables of up to four rows, but no proof was found "
+    "rows": "No counterexample was found in small tables, but no proof was found "
     "for tables of every size.",
+    "degree": "These powers and products are of too high a degree to prove anything about, and "
+    "the few values that were tried show no difference.",
     "arithmetic": "The solver could settle neither way its mixture of products, quotients and "
     "rounding, or found only cases that no exact number fits.",
 }

@@ -183,9 +183,9 @@ def _details(found: Compared) -> Iterator[Detail]:
             yield say("When", "They differ ", *when, ".")
         if direction := direction_words(evidence, "The new formula"):
             yield say("Direction", direction.replace("than before", "than the old"))
-        values: list[Part] = [
-            f"`{name}` = {_exact(value)}, " for name, value in found.values.items()
-        ]
+        values: list[Part] = []
+        for name, value in found.values.items():
+            values += [_named(name), f" = {_exact(value)}, "]
         before, now = (_outcome(found, result) for result in found.witness.results)
         opening = ["With ", *values, "the"] if values else ["The"]
         yield say("Example", *opening, f" old gives {before} and the new gives {now}.")
@@ -212,11 +212,15 @@ def _speller(found: Compared) -> Speller:
     def special(expr: ex.Expr) -> Formula | None:
         source = meaning.sources.get(expr)
         if isinstance(expr, ex.Lookup) and " " not in expr.input.name:
-            name, _, below = expr.input.name.partition("_{")
-            return tree.Name(name, subscript=below.removesuffix("}"))
+            return _named(expr.input.name)
         return as_read(source) if source and (not found.totals or _is_atom(expr, source)) else None
 
     return Speller(meaning.world, special)
+
+
+def _named(text: str) -> Formula:
+    name, _, below = text.partition("_{")
+    return tree.Name(name, subscript=below.removesuffix("}"))
 
 
 def _is_atom(expr: ex.Expr, source: syntax.Node) -> bool:

@@ -40,7 +40,9 @@ class Speller:
 
     def gap(self, gap: Gap) -> list[Part]:
         where: list[Part] = [" where ", self(gap.when)] if gap.when else []
-        return [self(gap.amount), *where, *[" in the last case"] * gap.otherwise]
+        where += [" in the last case"] * gap.otherwise
+        where += [f", before {' and '.join(gap.before)}"] * bool(gap.before)
+        return [self(gap.amount), *where]
 
     def only_when(self, lines: list[list[Test]]) -> list[Part]:
         parts: list[Part] = []

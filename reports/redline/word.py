@@ -28,7 +28,7 @@ from reports.redline.blocks import (
     names_marked,
 )
 
-_INDENT = Inches(1.05)
+_INDENT = Inches(1.15)
 
 
 def as_docx(document: Document) -> bytes:
@@ -106,11 +106,13 @@ class _Writer:
                 change.append(run)
             for words in run.findall(qn("w:t")) if mark == "deleted" else ():
                 words.tag = qn("w:delText")
+        if block.old_formula and block.new_formula:
+            self.write(self._labelled("As amended", True), [block.new_formula])
 
     def _grid(self, grid: Grid) -> None:
         if grid.label:
             paragraph = self.file.add_paragraph()
-            paragraph.add_run(xml_safe(grid.label)).bold = True
+            paragraph.add_run(xml_safe(grid.label.replace("`", ""))).bold = True
             paragraph.paragraph_format.keep_with_next = True
         rows = [grid.headers, *grid.rows] if grid.headers else grid.rows
         table = self.file.add_table(len(rows), len(rows[0]), "Table Grid")

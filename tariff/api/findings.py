@@ -45,7 +45,7 @@ class Findings(ABC):
 
         return as_docx(self._document())
 
-    def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+    def save(self, path: str | os.PathLike[str], format: str | None = None) -> Path:
         """Writes `text`, `json`, `html` or `docx`; by default, what the file's name ends in."""
         writers = {
             "text": lambda: f"{self}\n",
@@ -55,6 +55,7 @@ class Findings(ABC):
         }
         content: Any = writers[format_for(Path(path), format)]()
         save_file(Path(path), content, self._inputs)
+        return Path(path)
 
     def __str__(self) -> str:
         return as_text(self._document())
@@ -64,6 +65,7 @@ class Findings(ABC):
 
 
 def format_for(path: Path, format: str | None) -> str:
+    format = "docx" if format == "word" else format
     named = _FORMATS.get(path.suffix.lower())
     if format and format not in _FORMATS.values():
         raise error(f"`{format}` is not {listing(dict.fromkeys(_FORMATS.values()), 'or')}")

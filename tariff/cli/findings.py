@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 SECONDS = 20.0
 
 Form = Annotated[
-    Literal["text", "json", "html", "docx"] | None,
+    Literal["text", "json", "html", "docx", "word"] | None,
     typer.Option("--format", help="What to print or write. By default, text or the file's kind."),
 ]
 Out = Annotated[
@@ -33,7 +33,7 @@ def refuse_bad_output(format: str | None, out: Path | None) -> None:
 
     if out:
         format_for(out, format)
-    elif format == "docx":
+    elif format in ("docx", "word"):
         raise error("a Word document cannot be printed", help="add `--out redline.docx`")
 
 

@@ -75,7 +75,7 @@ def test_a_difference_that_needs_many_rows_is_undecided_not_equivalent(changes):
     new = "when count(a) > 50 then 0 MWh otherwise sum(a)"
     change = verdict(changes, f"{DAY}: MWh", "sum(a)", new)
     assert (change.verdict, change.witness) == ("undecided", None)
-    assert "rows" in change.reason
+    assert "every size" in change.reason
 
 
 def test_the_time_limit_gives_undecided_and_says_so(amended, cli):
