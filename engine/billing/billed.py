@@ -99,7 +99,8 @@ class _Reader:
                 "there is no column of charge codes", help=help, place=str(self.table.place)
             )
         schema = self.program.schema
-        kinds = {name: schema.keys[name].type for name in self.positions if name in schema.keys}
+        order = sorted(self.positions, key=self.positions.__getitem__)
+        kinds = {name: schema.keys[name].type for name in order if name in schema.keys}
         values = {
             name: self._column(name, kind)
             for name, kind in (kinds | {AMOUNT: quantity(DOLLARS)}).items()

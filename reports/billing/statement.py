@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from engine.billing.account import Account, Charge
@@ -10,7 +10,7 @@ from engine.billing.charges import charge_code
 from engine.data.dataset import Dataset
 from engine.explain.parties import pays
 from engine.graph.rules import Rule
-from engine.model.periods import to_date
+from engine.model.periods import DAY, to_date
 from engine.model.types import quantity
 from engine.model.units import DOLLARS
 from reports.explanation.breakdowns import pointer
@@ -74,7 +74,8 @@ def state(account: Account, dataset: Dataset, memos: list[Explanation]) -> Party
     lines = [_line(charge, naming) for charge in account.charges if charge.tally.count]
     total = sum((Fraction(line.amount) for line in lines), Fraction(0))
     days = _by_day(account)
-    eras = [era for era in program.eras if any(program.era_on(number) is era for number in days)]
+    covered = {program.era_on(number) for number in _days_covered(account, dataset, days)}
+    eras = [era for era in program.eras if era in covered]
     who, when = naming.subject(first.rule.keys, first.key)
     return PartyStatement(
         rulebook=program.book.title,
@@ -134,6 +135,19 @@ def _by_day(account: Account) -> dict[int, Fraction]:
         for number, tally in days_of(charge.total.term(charge.total.rule.formula)).items():
             found[number] = found.get(number, Fraction(0)) + _sign(charge.rule) * tally.total
     return found
+
+
+def _days_covered(account: Account, dataset: Dataset, days: Iterable[int]) -> Iterable[int]:
+    """A charge by the month may rest on any day of it for which there is data."""
+    schema = dataset.schema
+    periods = (schema.period_among(charge.rule.keys) for charge in account.charges)
+    if all(period and period.fits_in(DAY) for period in periods):
+        return days
+    start, end = dataset.span()
+    if period := schema.period_among(account.keys):
+        first, last = schema.calendar.span(period, int(account.keys[period.name]))
+        start, end = max(start, first), min(end, last)
+    return schema.calendar.keys(DAY, start, end)
 
 
 def _verdict(account: Account, total: Fraction, who: str, when: str, days: list[int]) -> str:

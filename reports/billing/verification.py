@@ -91,7 +91,7 @@ def setting_changes(
     for name in sorted(old.keys() | new.keys()):
         was, now = old.get(name), new.get(name)
         if was != now:
-            text = sentence(f"{name} was {was or 'not given'}, and is {now or 'not given'}")
+            text = sentence(f"{name} was {was or 'not given'}, and is now {now or 'not given'}")
             yield Change(subject=subject, name=name, how="changed", text=text)
 
 

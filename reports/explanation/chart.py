@@ -22,7 +22,7 @@ from reports.explanation.words import capitalised, joined, sentence
 from reports.notation.omml import xml_safe
 from reports.values import day
 
-_BLUE, _GREY, _RED, _BAND, _MARK = "#1f5f94", "#555f69", "#b8322a", "#c9dcc5", "#f3d98b"
+_BLUE, _GREY, _RED, _BAND, _MARK = "#1f5f94", "#555f69", "#b8322a", "#c9dcc5", "#f8e9b9"
 _SETTINGS: dict[Any, Any] = {
     "font.size": 8.5,
     "text.parse_math": False,
@@ -48,11 +48,8 @@ def draw(series: Series, format: Literal["svg", "png"]) -> Picture:
         if amounts:
             _amounts(panels[-1], series)
         _times(panels, series)
-        figure.legend(
-            loc="outside upper center",
-            ncols=3 if len(panels[0].get_legend_handles_labels()[0]) > 4 else 4,
-            frameon=False,
-        )
+        longest = max(map(len, panels[0].get_legend_handles_labels()[1]))
+        figure.legend(loc="outside upper center", ncols=2 if longest > 32 else 3, frameon=False)
         content = io.BytesIO()
         figure.savefig(
             content, format=format, dpi=180, metadata={"Date": None} if format == "svg" else None
@@ -63,7 +60,7 @@ def draw(series: Series, format: Literal["svg", "png"]) -> Picture:
 def _labels(series: Series) -> dict[str, str]:
     naming = naming_for(series.subject)
     found = {role: xml_safe(naming.of(term) or role) for role, term in series.terms.items()}
-    return found | {"within": "range with no amount"} if series.solved else found
+    return found | {"within": "range in which nothing arises"} if series.solved else found
 
 
 def _quantities(axes: Axes, series: Series) -> None:
@@ -87,8 +84,7 @@ def _quantities(axes: Axes, series: Series) -> None:
     axes.plot(*actual, color=_BLUE, linewidth=1.2, label=capitalised(labels["plot"]))
     marked = [each for each in series.readings if each.amount and each.plotted is not None]
     if marked:
-        state = "not zero" if series.subject.rule.type.kind == "number" else "holds"
-        label = capitalised(xml_safe(f"{rule_label(series.subject.rule)} {state}"))
+        label = "An amount arises" if series.subject.rule.type.kind == "number" else "Yes"
         values = [_number(each.plotted, kind) for each in marked]
         axes.plot(
             [(r.start + r.end) / 2 for r in marked],
@@ -120,7 +116,7 @@ def _times(panels: list[Axes], series: Series) -> None:
     assert period
     own = int(step.key[step.rule.keys.index(period.name)])
     for axes in panels:
-        label = f"The {period.name.replace('_', ' ')} explained" if axes is panels[0] else None
+        label = f"{schema.calendar.local(own):%H:%M}, explained here" if axes is panels[0] else None
         axes.axvspan(own, own + period.seconds, color=_MARK, zorder=0, linewidth=0, label=label)
     first, last = readings[0].start, readings[-1].end
     every = next(

@@ -61,7 +61,7 @@ class Facts:
             case ex.Aggregate():
                 return self._aggregate(term, margin)
         if step := term.step():
-            return self.of_step(step, margin)
+            return self.of_step(step, margin) + in_brackets(self._own_cite(step))
         if datum := term.datum():
             keys = self.naming.schema.tables[datum.input.table].keys
             owner = next((k for k in keys if not self.naming.schema.keys[k].type.period), None)
@@ -82,6 +82,14 @@ class Facts:
         if exceptions and isinstance(working.expr, ex.Const):
             return joined(exceptions)
         return self.of(working, margin or (rule.kind == "requirement" and step.value is False))
+
+    def _own_cite(self, step: Step) -> str | None:
+        """Where a failed requirement stands, if that is not with the rule that it is for."""
+        if step.rule.kind != "requirement" or step.value:
+            return None
+        parent = self.naming.rules.get(step.rule.entry.syntax.targets[0].text)
+        cite = step.rule.entry.cite
+        return cite if parent and parent.entry.cite != cite else None
 
     def described(self, work: Work) -> str:
         """A value with its name, such as `the price of $40.00/MWh`."""

@@ -77,7 +77,10 @@ class Outline:
             for c in memo.largest
         )
         yield "The largest amounts", [*largest]
-        yield "The arithmetic", [block for step in memo.steps for block in self._step(step)]
+        yield (
+            "The arithmetic" if any(s.formula for s in memo.steps) else "The reasoning",
+            [block for step in memo.steps for block in self._step(step)],
+        )
         yield "What netting saved", [_grid(memo.netting, self._link)] if memo.netting else []
         yield "The clauses", _clauses(memo.clauses)
         changes = [Point("", each.sentence) for each in memo.alternatives]

@@ -137,6 +137,12 @@ def _remarks(step: Step, work: Work | None, zeros: list[Work], naming: Naming) -
     if step.value is None:
         return ["it has no value here"]
     if kind.kind == "yes/no":
+        if step.value and step.clauses("requirement") and isinstance(work.term.expr, ex.Logic):
+            return (
+                ["yes, as every requirement is met"]
+                if work.term.expr.clauses
+                else [f"yes, because {facts.of_step(step)}"]
+            )
         return [f"{shown}, because {facts.of_step(step)}"]
     told = [
         f"{provision(each)} sets the formula, because {facts.of_step(each)}"

@@ -133,6 +133,12 @@ class _Teller:
             return self._clamped(free[0], work.operator == "max")
         if chosen(work).operator and not self.facts.name(chosen(work)):
             return self._work(settled(work), sign)
+        open_ended = [o for o in work.operands if o.operator and self.evidence.leads(o.term)]
+        if len(work.operands) == 2 and len(open_ended) == 1 and not self.facts.name(open_ended[0]):
+            limit = next(each for each in work.operands if each is not open_ended[0])
+            which = f"the {'lesser' if work.operator == 'min' else 'greater'} of that and"
+            told = f"{self.stated}, {which} {self.facts.described(limit)}{_reversed(sign)}"
+            return [*self._piece(settled(open_ended[0])), told]
         named = (
             self.facts.described(o) if self.facts.name(o) else self._shown(o) for o in work.operands
         )
