@@ -9,7 +9,7 @@ from typing import Literal
 
 from engine.billing.amounts import Amounts, Line, Signed, amounts, line_for
 from engine.billing.billed import Billed
-from engine.billing.charges import reaches
+from engine.billing.charges import innermost, reaches
 from engine.data.dataset import Dataset
 from engine.data.load import Progress
 from engine.data.store import KeyValues, Location
@@ -70,17 +70,23 @@ def compare(
     """A row of ours that is zero need not be billed."""
     found, by_shape = Comparison(), dict[tuple[str, tuple[str, ...]], list[Billed]]()
     for row in billed:
-        by_shape.setdefault((row.code, tuple(row.keys)), []).append(row)
-    for (code, keys), rows in by_shape.items():
-        if code not in codes:
-            found.unmapped += rows
-            continue
-        line = _line(program, code, keys, codes[code], rows[0], within)
+        if row.code in codes:
+            by_shape.setdefault((row.code, tuple(row.keys)), []).append(row)
+        else:
+            found.unmapped.append(row)
+    lines = {
+        _line(program, code, keys, codes[code], rows[0], within): rows
+        for (code, keys), rows in by_shape.items()
+    }
+    lines |= {line: [] for line in _unbilled(program, [*lines], codes, within)}
+    for line, rows in lines.items():
         ours = _ours(program, dataset, line, {key: [value] for key, value in within.items()})
+        stray = within and any(tuple(row.keys.values()) not in ours for row in rows)
+        elsewhere = amounts(program, dataset, line, {}) if stray else {}
         pairs: dict[KeyValues, Pair] = {}
         for row in rows:
             key = tuple(row.keys.values())
-            if key not in ours and _is_outside(program, row, within):
+            if key not in ours and (key in elsewhere or _is_outside(program, row, within)):
                 found.outside += 1
                 continue
             pair = pairs.setdefault(key, Pair(line, key, Fraction(0), ours.get(key)))
@@ -92,6 +98,19 @@ def compare(
             if value and key not in pairs
         ]
     return found
+
+
+def _unbilled(
+    program: Program, lines: list[Line], codes: Mapping[str, Signed], within: Mapping[str, Value]
+) -> Iterator[Line]:
+    """A code's rules that no row's keys point to must not drop out unseen."""
+    for code in dict.fromkeys(line.code for line in lines):
+        rules = [program.rules[name] for name in codes[code]]
+        used = (program.rules[name] for line in lines if line.code == code for name in line.rules)
+        covered = {part for rule in used for part in innermost(program, rule, rules)}
+        for rule in dict.fromkeys(p for each in rules for p in innermost(program, each, rules)):
+            if rule not in covered and reaches(program, rule, within):
+                yield Line(code, rule.keys, {rule.name: codes[code][rule.name]})
 
 
 def _line(

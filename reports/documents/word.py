@@ -85,7 +85,9 @@ class _Writer:
                 for text in block.paragraphs:
                     self.paragraph(text)
             case blocks.Paragraph():
-                self.paragraph(block.text)
+                self.paragraph(block.text).paragraph_format.keep_with_next = block.text.endswith(
+                    ":"
+                )
             case blocks.Item():
                 self._item(block)
             case blocks.Points():

@@ -120,6 +120,17 @@ def test_daily_amounts_under_the_operators_own_headers(billed):
     assert billed(rows, "month=2024-07", *options, header=header)[0] == 0
 
 
+def test_a_rule_that_no_row_points_to_is_still_missed(billed):
+    (only,) = billed(RIGHT[:3])[1]["differences"]
+    assert (only["kind"], only["keys"]["pool"], only["ours"]) == ("ours_only", "LAKE", "10.00")
+
+
+def test_rows_of_another_party_are_set_aside(billed):
+    status, told = billed(RIGHT, "owner=North")
+    assert (status, told["matched"]) == (0, 3)
+    assert "1 billed row for another party" in told["notes"][0]
+
+
 def test_a_row_billed_twice_is_a_difference(billed):
     (only,) = billed([*RIGHT, RIGHT[0]])[1]["differences"]
     assert (only["billed"], only["places"]) == ("30.00", ["bill.csv, line 2", "bill.csv, line 6"])
