@@ -1,8 +1,12 @@
-"""Looks at the columns that are not read but say how to read the others: a unit, a time zone."""
+"""Looks at what is not read but says how to read the rest: a title, a column of units or zones."""
 
 from __future__ import annotations
 
-from engine.data.flaws import clipped
+import re
+
+from engine.data.feeds import Timing
+from engine.data.flaws import clipped, refusal
+from engine.data.raw import traits_of
 from engine.data.source import Source
 from engine.data.titles import find_unit, plain
 from engine.model.units import ENERGY, POWER, Unit
@@ -19,13 +23,37 @@ def fits(unit: Unit, wanted: Unit) -> bool:
 
 
 def refuse_contradictions(source: Source) -> None:
+    _title(source)
     for position in source.feed.asides:
-        header = source.headers[position].strip()
+        if not (header := source.headers[position].strip()):
+            _overflow(source, position)
+            continue
         test = _other_unit if plain(header) in UNIT_HEADERS else _other_zone
         for text, row, _ in source.distinct(f"trim(c{position}::VARCHAR)")[:100]:
             if found := test(source, text):
                 message = f"column `{header}` says `{clipped(text)}`, but {found[0]}"
                 raise TariffError(source.at(row, message, found[1], header))
+
+
+def _title(source: Source) -> None:
+    feed, title = source.feed, traits_of(source.feed.raw).title
+    if re.search(r"(?<![0-9M] )\b(UTC|GMT)\b", title) and (found := _other_zone(source, "UTC")):
+        raise refusal(source.place, f"the title speaks of UTC, but {found[0]}", found[1])
+    period = source.schema.period_among(feed.fields.keys() & source.schema.keys.keys())
+    ending = re.search(r"(?i)\b(interval|hour)[ -]end(ing)?\b", title)
+    if ending and period and period.seconds and feed.timing == Timing():
+        header = source.header(period.name)
+        if not re.search("(?i)start|begin", header):
+            help = f"say which in the header: `{header} ending` or `{header} start`"
+            message = f"the title says `{ending[0]}`, but the times would be read as starts"
+            raise refusal(source.place, message, help)
+
+
+def _overflow(source: Source, position: int) -> None:
+    """Where each line ends with a separator, 1,234 has room to pass for two values."""
+    for row, text, _ in source.first(f"c{position}", f"regexp_matches(c{position}, '^[0-9]')")[:1]:
+        help = "if it is part of the number before it, put quotes round that number"
+        raise TariffError(source.at(row, f"`{clipped(text)}` stands under no header", help))
 
 
 def _other_unit(source: Source, text: str) -> tuple[str, str] | None:

@@ -63,7 +63,7 @@ class Filter:
 
 @dataclass(frozen=True)
 class Feed:
-    """`asides` are the positions of columns that are not read, but may name a unit or a zone."""
+    """`asides` are the positions of columns that are not read, but may belie those that are."""
 
     raw: RawTable
     fields: dict[str, Field]

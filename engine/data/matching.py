@@ -90,11 +90,14 @@ class Matcher:
                 timing = replace(timing, ends=True) if title.ends else timing
         telling = (*UNIT_HEADERS, *ZONE_HEADERS)
         asides = [i for i, title in titles.items() if not title and plain(headers[i]) in telling]
+        if not traits_of(feed.raw).typed:
+            last = len(headers) - 1
+            asides += [last] * (last > 0 and not headers[last].strip())
         feed = replace(feed, fields=fields, timing=timing, asides=tuple(asides))
         unknown = [headers[i] for i, title in titles.items() if not title and headers[i].strip()]
         wanted = [*self.own, *self.table.givens]
+        self._refuse_missing_keys(feed, headers, unknown)
         self._refuse_near_misses(feed, unknown, [n for n in wanted if n in {*open_to} - {*fields}])
-        self._refuse_missing_keys(feed, headers)
         self._refuse_unit_in_title(feed)
         return feed
 
@@ -112,7 +115,7 @@ class Matcher:
                     header,
                 )
 
-    def _refuse_missing_keys(self, feed: Feed, headers: list[str]) -> None:
+    def _refuse_missing_keys(self, feed: Feed, headers: list[str], unknown: list[str]) -> None:
         keys = self.table.keys
         if lacking := [
             k for k in keys if k not in feed.fields and self.schema.keys[k].default is None
@@ -123,6 +126,8 @@ class Matcher:
                 if feed.mapped
                 else "For columns with other names, `tariff map` drafts a mapping"
             )
+            if close := nearest(lacking[0], (header[:200] for header in unknown), NEAR_MISS):
+                cure = f"Is `{clipped(close)}` meant for `{lacking[0]}`? {cure}"
             raise refusal(
                 feed.raw.locate(),
                 f"there is no column {listing(lacking, 'or')}",

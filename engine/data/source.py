@@ -63,8 +63,16 @@ class Source:
             return
         for key in only.keys() & {*keys} & self.feed.fields.keys():
             if self.schema.keys[key].type.kind == "entity" and not self.schema.keys[key].default:
-                name = self.name(key)
-                self.relation = f"(FROM {self.relation} WHERE {name} = {literal(only[key])})"
+                # Cleaning leaves plain letters and digits as they are, and is slow to test.
+                text = self.name_text(*self.cell(self.feed.fields[key]))
+                plain = re.fullmatch(r"[A-Za-z0-9_.-]+", only[key])
+                hint = f"contains({text}, {literal(only[key])})" if plain else "true"
+                rows, table = (
+                    f"FROM {self.relation} WHERE {hint}",
+                    self.database.scratch_name("own"),
+                )
+                self.database.query(f"CREATE TABLE {table} AS {rows}")
+                self.relation = f"(FROM {table} WHERE {self.name(key)} = {literal(only[key])})"
 
     def header(self, name: str) -> str:
         field = self.feed.fields.get(name)

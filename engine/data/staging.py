@@ -16,7 +16,7 @@ from engine.data.unreadable import report_unreadable
 from engine.model.times import UnreadableError
 from grammar.problems import Problems, listing
 
-_TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?totals?:?|sum:?")
+_TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?totals?:?|sum:?|(sources?|notes?): .*")
 _TOTALS_HELP = "if this is a row of totals, delete it"
 
 
@@ -142,7 +142,9 @@ def _refuse_totals(source: Source, table: str, columns: dict[str, Column]) -> No
     for row, name in last:
         if _is_total(name) and name not in source.feed.fields[keys[0]].translate:
             header = source.header(keys[0])
-            message = f"`{clipped(name)}` in column `{header}` looks like a row of totals"
+            message = (
+                f"`{clipped(name)}` in column `{header}` looks like a row of totals, or a footnote"
+            )
             help = "delete the row; if it is a name, move it up from the end"
             case = source.at(row, message, help, header)
             source.report("totals", "error", 1, "a row of totals", [case], header)

@@ -80,7 +80,7 @@ class CsvTable(Grid):
         return UTF8 if clean else eight_bit_encoding(self.file)
 
     def _lines(self) -> Iterator[str]:
-        encoding = self._encoding
+        encoding, blanks = self._encoding, 0
         with (
             self.file.reading(),
             self.file.path.open(encoding=encoding, errors="replace", newline="") as stream,
@@ -90,6 +90,9 @@ class CsvTable(Grid):
                 if len(line) == limits.LINE_LENGTH:
                     limit = f"{limits.LINE_LENGTH:,} characters"
                     raise limits.beyond(self.at_line(number), "this line is too long", limit)
+                if line.isspace() and (blanks := blanks + 1) > limits.BLANK_LINES:
+                    limit = f"{limits.BLANK_LINES:,}"
+                    raise limits.beyond(self.at_line(number), "too many lines are blank", limit)
                 if "\ufffd" in line and (self._known_encoding or encoding == WINDOWS):
                     message = f"this line is not text in {encoding.removesuffix('-sig')}"
                     help = "save the file as UTF-8, or give its `encoding` in a mapping"

@@ -101,6 +101,8 @@ class File:
     def members(self) -> list[File]:
         with self.reading(), zipfile.ZipFile(self.path) as archive:
             entries = [each for each in archive.infolist() if not each.filename.endswith("/")]
+        if not entries:
+            raise refusal(self.place, "there is no data: this zip is empty")
         self.allowance.files -= len(entries)
         if self.allowance.files < 0:
             raise limits.beyond(self.place, "this holds too many files", f"{limits.FILES:,}")

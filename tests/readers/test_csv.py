@@ -58,6 +58,23 @@ def test_a_unit_in_the_title_alone_is_not_passed_over(files):
     assert "put the unit in the header: `metered (kWh)`" in files(meter="In kWh\n" + METER).refusal
 
 
+@pytest.mark.parametrize(
+    ("title", "cause"), [("All times UTC", "speaks of UTC"), ("Interval Ending", "read as starts")]
+)
+def test_what_a_title_says_of_times_is_not_passed_over(files, title, cause):
+    assert cause in files(meter=f"{title}\n{METER}").refusal
+    assert files(meter=f"Saved at 10:00 UTC\n{METER}").rows("meter") == METER_ROWS
+
+
+def test_a_number_cannot_spill_into_a_column_with_no_header(files):
+    text = METER.replace("\n", ",\n").replace("1234.5,", "1,234.5")
+    assert "line 2: `234.5` stands under no header" in files(meter=text).refusal
+
+
+def test_an_empty_zip_is_no_data(files):
+    assert "orders.zip: there is no data" in files({"orders.zip": zipped({})}).refusal
+
+
 def test_data_above_the_headers_is_not_taken_for_a_title(files):
     assert "line 1: this looks like data" in files(meter=LINES[0] + HEADER + LINES[1]).refusal
 

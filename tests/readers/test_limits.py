@@ -32,6 +32,7 @@ def test_each_limit_is_named_under_a_cap_on_memory_and_time(files, market):
     causes = {
         "meter.zip": (zipped({"a.csv": swollen}), "unpacks to too much"),
         "prices.csv.gz": (gzip.compress(swollen), "unpacks to too much"),
+        "daily.csv": (b"owner,day,daily\r\n" + b" \n" * 2_000_001, "too many lines are blank"),
         "deep.zip": (nested(3), "packed too deep"),
         "many.zip": (zipped(dict.fromkeys(map(str, range(10_001)), "")), "too many files"),
         "plants.csv": (b"a" * 2_000_000, "line is too long"),
