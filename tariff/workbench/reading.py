@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from datetime import date
+from functools import cached_property, lru_cache
 
 from markupsafe import Markup
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
-from reports.catalogue.catalogue import era_shown
+from reports.catalogue.catalogue import Catalogue, era_shown
 from reports.catalogue.models import Definition, Section
 from reports.notation import from_syntax, to_mathml
+from tariff.api.rulebooks import Rulebook
 from tariff.api.show import catalogue, day_from
 from tariff.workbench.views import sentence, url, words
 from tariff.workbench.workspace import Workspace
@@ -25,6 +27,12 @@ class Choice(BaseModel):
     as_known: str = ""
 
 
+@lru_cache(maxsize=8)
+def _catalogue(book: Rulebook, on: str, today: date) -> Catalogue:
+    """`today` is only for the cache: with no day chosen, the text shown depends on it."""
+    return catalogue(book, on=on)
+
+
 @dataclass
 class Reading:
     workspace: Workspace
@@ -32,7 +40,7 @@ class Reading:
 
     def __post_init__(self) -> None:
         self.book = self.workspace.book(self.choice.version, self.choice.as_known)
-        self.catalogue = catalogue(self.book, on=self.choice.on)
+        self.catalogue = _catalogue(self.book, self.choice.on, date.today())
         self.definitions = self.catalogue.definitions
         self.graph = era_shown(self.book._program, day_from(self.choice.on)).graph
 

@@ -17,6 +17,7 @@ from starlette.datastructures import FormData
 
 from engine.graph.rules import Rule
 from engine.model.periods import day_number
+from engine.model.schema import Schema
 from engine.model.types import quantity
 from engine.model.units import DOLLARS
 from reports.values import amount, counted, day
@@ -71,6 +72,12 @@ def words(name: str) -> str:
     return name.replace("_", " ")
 
 
+def key_words(name: str, schema: Schema) -> str:
+    """A key has no words of its own, but a link to it may."""
+    links = (each for each in schema.inputs() if each.name == name == each.type.key)
+    return next((each.called for each in links if each.called), words(name))
+
+
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -109,6 +116,7 @@ _ENVIRONMENT.filters.update(
     day=day,
     dollars=dollars,
     highlighted=highlighted,
+    key_words=key_words,
     long_date=_long_date,
     sentence=sentence,
     with_code=_with_code,

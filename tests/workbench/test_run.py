@@ -60,7 +60,7 @@ def test_a_rule_with_no_party_is_followed_by_name_and_one_that_varies_by_text(cl
 
 
 def test_charges_that_were_not_asked_for_are_named(client):
-    assert "2 other charges in the rulebook are not among" in words(run_on(client, rule="charge"))
+    assert "leave out 2 other charges" in words(run_on(client, rule="charge"))
 
 
 def test_a_finding_has_its_rows_and_its_memo(client):

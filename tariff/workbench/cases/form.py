@@ -13,7 +13,7 @@ from engine.model.schema import Input, Table
 from engine.model.types import Type, Value
 from engine.model.writing import exact_text
 from engine.run.selection import tables_read
-from tariff.workbench.views import label_of, sentence, words
+from tariff.workbench.views import key_words, label_of, sentence, words
 
 _MOST_ROWS = 200
 
@@ -102,7 +102,10 @@ class CaseForm:
 
     def _keys(self, keys: Sequence[str], minor: bool) -> list[Field]:
         return [
-            Field(k, sentence(words(k)), self.schema.keys[k].type, "any", None, minor) for k in keys
+            Field(
+                k, sentence(key_words(k, self.schema)), self.schema.keys[k].type, "any", None, minor
+            )
+            for k in keys
         ]
 
     def _tables(self, reached: list[Rule]) -> Iterator[Group]:

@@ -11,10 +11,10 @@ from fastapi.responses import RedirectResponse
 from markupsafe import Markup
 
 from grammar.problems import Problem, Source, TariffError, error
+from reports.catalogue.catalogue import era_shown
 from reports.catalogue.models import Example
 from tariff.api.examples import test
 from tariff.api.explanations import explain_store
-from tariff.api.show import catalogue
 from tariff.workbench.cases.form import CaseForm
 from tariff.workbench.cases.prefill import prefill
 from tariff.workbench.cases.trial import Trial, WorkspaceRunner
@@ -31,7 +31,7 @@ _KINDS = ("rule", "exemption", "exception", "requirement", "check", "gap")
 def form(
     request: Request, workspace: Here, rule: str = "", version: str = "", example: str = ""
 ) -> Response:
-    text = Reading(workspace, Choice(version=version or catalogue(workspace.book()).version))
+    text = Reading(workspace, Choice(version=version or _in_force(workspace)))
     program, version = text.book._program, text.catalogue.version
     rules = text.graph.of_kind(*_KINDS)
     if not rule:
@@ -73,8 +73,12 @@ def save(request: Request, workspace: Here, fields: Fields) -> Response:
     return page(request, "try/saved", path=workspace.save(draft, ""), draft=draft)
 
 
+def _in_force(workspace: Workspace) -> str:
+    return era_shown(workspace.book()._program).graph.text.name
+
+
 def _trial(workspace: Workspace, fields: dict[str, str]) -> Trial:
-    version = fields.get("version") or catalogue(workspace.book()).version
+    version = fields.get("version") or _in_force(workspace)
     program = workspace.book(version)._program
     case = CaseForm(program, program.rule(fields.get("rule", "")))
     case.fill(fields)

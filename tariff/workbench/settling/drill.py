@@ -19,7 +19,7 @@ from reports.values import day
 from tariff.api.show import day_from
 from tariff.workbench.settling.parties import PARTY, Part, finest, outermost
 from tariff.workbench.settling.settled import Settled
-from tariff.workbench.views import label_of, url, words
+from tariff.workbench.views import key_words, label_of, url
 
 PAGE, GLIMPSE = 50, 6
 
@@ -104,7 +104,7 @@ class Drill:
     @property
     def name_heading(self) -> str:
         keys = (name_key(part.result) for part in self.finest)
-        names = {words(key.name) for key in keys if key}
+        names = {key_words(key.name, self.settled.wording.schema) for key in keys if key}
         return "name" if len(names) > 1 else "".join(names)
 
     @cached_property

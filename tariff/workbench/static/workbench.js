@@ -17,6 +17,10 @@ document.addEventListener("htmx:responseError", ({ detail }) => {
   detail.target.replaceChildren(notice);
 });
 
+// Read: the list of sections opens at the one that is shown.
+const current = document.querySelector("aside nav [aria-current]");
+if (current) current.parentElement.scrollTop = current.offsetTop - innerHeight / 3;
+
 // Try: marks the fields that cannot be read, and reads the new result aloud.
 htmx.onLoad(() => {
   const marker = document.querySelector("[data-invalid]");
