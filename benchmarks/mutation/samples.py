@@ -28,7 +28,10 @@ def outcome(world: World, id: str, store: MemoryStore, keys: dict) -> object:
         return (found,)
 
     first = value(rule.meaning)
-    return value(rule.outcome) if rule.outcome and first == (True,) else first
+    if not rule.outcome or first != (True,):
+        return first
+    given = value(rule.outcome)
+    return given if given == "missing" else ("applies", given)
 
 
 def differ_on_a_sample(old: World, new: World, id: str, random: Random, tries: int) -> bool:

@@ -93,6 +93,9 @@ class CalendarTheory:
                 return wall - self._any_offset("wall offset", wall)
             case "month_start":
                 return self._month_start(z3.simplify(floor(first)))
+        for month, start in self._starts.values():
+            if z3.simplify(first).eq(start):
+                return month
         month = z3.ToReal(t.applied("month of", [floor(first)], z3.IntSort()))
         self.facts += [self._month_start(month) <= first, first < self._month_start(month + 1)]
         return month

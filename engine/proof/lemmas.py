@@ -12,7 +12,7 @@ from itertools import combinations, permutations
 import z3
 
 from engine.model import expressions as ex
-from engine.model.walk import descendants
+from engine.model.walk import descendants, free_variables
 from engine.proof import terms as t
 from engine.proof.any_rows import AnyRows, Unknown
 from engine.proof.budget import Budget
@@ -153,6 +153,12 @@ class Lemmas:
             )
         elif operand.operator in ("*", "/") and (parts := self._factors(total, operand)):
             factor, rest = parts
+            if free_variables(factor).isdisjoint(group.aggregate.variables):
+                fixed, others = self.rows.encoder.outcome(factor, group.keys).value, group.of(rest)
+                scale = fixed if operand.operator == "*" else 1 / fixed
+                usable = t.TRUE if operand.operator == "*" else t.no(t.equal(fixed, t.number(0)))
+                self.facts.append(t.implies(usable, total.term == scale * others.total("value")))
+                return
             sample = self._row(total)
             shared = group.of(factor).member(sample).value
             inner = self.rows.made[t.identities([group.of(rest).total("value")])[0]]

@@ -14,7 +14,7 @@ from engine.versions.timeline import dates_of
 from grammar.problems import listing
 from reports.redline.blocks import Block, Document, Grid, Heading, say
 from reports.redline.changes import card_of, is_set
-from reports.redline.impacts import impact_blocks
+from reports.redline.worth import impact_blocks
 from reports.values import counted, day
 
 _ORDER: tuple[Verdict, ...] = ("changed", "added", "removed", "equivalent", "affected", "undecided")
