@@ -28,6 +28,7 @@ class Dataset:
     raw: dict[str, RawTable] = field(default_factory=dict)
     notes: list[Problem] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)
+    in_one_pass: set[str] = field(default_factory=set)
     _slices: dict[object, _Rows] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -19,14 +19,12 @@ from engine.data.facts import ROW_NUMBER, TableFacts, stored_name
 from engine.data.feeds import Feed, Field
 from engine.data.headers import Layout
 from engine.data.names import Names
-from engine.data.plain_cells import Plain, plain_cell
-from engine.data.raw import traits_of
+from engine.data.plain_cells import INSTANTS, Plain, plain_cell
+from engine.data.raw import parquet_paths, traits_of
 from engine.data.tables import Stored, measure
 from engine.model.periods import CALENDAR_RANGES, Calendar, Period
 from engine.model.schema import Schema
 from engine.model.types import Type
-
-FEWEST_BYTES = 100_000
 
 _MOST_SLOTS = 2**31
 _MOST_SLOTS_A_ROW = 200
@@ -40,9 +38,14 @@ class Express:
 
     give_up = "error('not plain')"
 
-    def store(self, name: str) -> tuple[Stored, TableFacts] | None:
+    def store(
+        self, name: str, within: tuple[int, int] | None = None
+    ) -> tuple[Stored, TableFacts] | None:
+        """With `within`, only the periods that start in that span of time."""
         schema, (feed, *others) = self.layout.schema, self.layout.feeds[name]
         if others or not _is_plain(schema, name, feed) or not (source := self.source(feed)):
+            return None
+        if within and not (source := self._narrowed(name, feed, within)):
             return None
         types, keys = self.database.types_of(source), schema.tables[name].keys
         titles = [title for title in schema.columns(name) if title in feed.fields or title in keys]
@@ -65,7 +68,7 @@ class Express:
 
     def source(self, feed: Feed) -> str | None:
         stream = getattr(feed.raw, "stream", None)
-        found: str | None = stream(self.database, FEWEST_BYTES) if stream else None
+        found: str | None = stream(self.database) if stream else None
         return None if traits_of(feed.raw).commas_likely or traits_of(feed.raw).notes else found
 
     def plain(self, cell: str, raw: str, kind: Type, places: int) -> Plain | None:
@@ -113,6 +116,17 @@ class Express:
             count = f"count(DISTINCT hash({', '.join(map(stored_column, keys))}))"
         return int(self.one(f"SELECT {count} FROM {quoted(stored_name(name))}")[0])
 
+    def _narrowed(self, name: str, feed: Feed, within: tuple[int, int]) -> str | None:
+        """Only Parquet can skip rows and still number the rest."""
+        period = self.layout.schema.period_among(self.layout.schema.tables[name].keys)
+        if not (period and all(parquet_paths(feed.raw))):
+            return None
+        source, cell = feed.raw.open(self.database), f"c{feed.fields[period.name].position}"
+        if self.database.types_of(source)[cell] != INSTANTS:
+            return None
+        first, end = (f"make_timestamptz({time * 10**6})" for time in within)
+        return f"(FROM {source} WHERE {cell} >= {first} AND {cell} < {end})"
+
     def _column(self, table: str, name: str, feed: Feed, types: dict[str, str]) -> Column | None:
         schema = self.layout.schema
         kind, read = schema.columns(table)[name], schema.tables[table].inputs.get(name)
@@ -138,7 +152,9 @@ class Express:
         kinds, period = schema.columns(name), schema.period_among(schema.tables[name].keys)
         assert period
         times = [facts.columns[c] for c in facts.columns if c in kinds and kinds[c].kind == "time"]
-        if not facts.rows or any(each.low < first or each.high >= last for each in times):
+        if not facts.rows:
+            return facts
+        if any(each.low < first or each.high >= last for each in times):
             return None
         sql = f"SELECT DISTINCT {stored_column(period.name)} FROM {quoted(stored_name(name))}"
         starts = [time for (time,) in self.query(sql)]

@@ -36,11 +36,14 @@ def load(
     progress: Progress = lambda _: None,
     flaws: Flaws | None = None,
     only: Mapping[str, str] | None = None,
+    within: tuple[int, int] | None = None,
     express_reader: Callable[[Database, Layout, Names], Express] = Express,
 ) -> Dataset:
     """Stores and checks the `wanted` tables, and those that list the names in them.
 
     Given `flaws`, it looks harder, and leaves all that it finds there instead of raising.
+    A table by period may leave out the rows of other names than `only`, or else those that start
+    outside the span `within`.
     """
     schema, found = layout.schema, flaws or Flaws()
     found.found += layout.flaws.found
@@ -50,11 +53,11 @@ def load(
     trims = any(
         f.drops_incomplete or f.drops_unlisted for each in layout.feeds.values() for f in each
     )
-    in_one_pass = not (flaws or only or trims)
+    in_one_pass = not (flaws or trims or (only and not within))
     for name in _needed(layout, wanted):
         progress(f"Reading {layout.raw[name].locate()}")
         try:
-            if in_one_pass and (clean := express.store(name)):
+            if in_one_pass and (clean := express.store(name, within)):
                 stored[name], measured[name] = clean
             else:
                 stored[name] = store_table(database, layout, name, found, bool(flaws), only or {})
@@ -83,7 +86,8 @@ def load(
         express.finish(checker.facts)
     givens = {rule: table for rule, table in layout.givens.items() if table in stored}
     origins = {name: table.origins for name, table in stored.items() if table.origins}
-    return Dataset(database, Facts(schema, checker.facts, givens), layout.raw, found.notes, origins)
+    facts = Facts(schema, checker.facts, givens)
+    return Dataset(database, facts, layout.raw, found.notes, origins, in_one_pass={*measured})
 
 
 def _needed(layout: Layout, wanted: Collection[str] | None) -> list[str]:

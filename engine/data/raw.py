@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Protocol
 
 from engine.data.database import Database
@@ -21,8 +22,8 @@ ERROR_CELLS = (
 class RawTable(Protocol):
     """`name` is what the file or sheet is called, without any ending.
 
-    A reader may also have `stream(database, fewest_bytes)`: if the table is that large, a relation
-    that reads it without storing it. Without `#row`, its rows are numbered from 0 as they come.
+    A reader may also have `stream(database)`, which gives a relation that reads the table without
+    storing it, or None. Without `#row`, its rows are numbered from 0 as they come.
     """
 
     @property
@@ -97,13 +98,9 @@ class Stack:
             )
         return union(selects)
 
-    def stream(self, database: Database, fewest_bytes: int) -> str | None:
+    def stream(self, database: Database) -> str | None:
         """Parts that can be read again at no cost keep their row numbers."""
-        return (
-            self.open(database)
-            if all(hasattr(part, "parquet_path") for part in self.parts)
-            else None
-        )
+        return self.open(database) if all(parquet_paths(self)) else None
 
     def locate(self, row: int | None = None) -> Location:
         if row is not None:
@@ -113,6 +110,12 @@ class Stack:
         if not rest:
             return first
         return Location(f"{first} and {rest[0] if len(rest) == 1 else f'{len(rest)} more'}")
+
+
+def parquet_paths(raw: RawTable) -> list[Path | None]:
+    """For each part of a table, its file if that is Parquet."""
+    parts = raw.parts if isinstance(raw, Stack) else [raw]
+    return [getattr(part, "parquet_path", None) for part in parts]
 
 
 def union(selects: Sequence[str]) -> str:

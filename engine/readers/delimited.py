@@ -43,8 +43,8 @@ class CsvTable(Grid):
             raise refusal(self.file.place, "there is no data: this file is empty")
         return self.heading.headers
 
-    def stream(self, database: Database, fewest_bytes: int) -> str | None:
-        self._direct = self.file.path.stat().st_size >= fewest_bytes and self._suits_duckdb()
+    def stream(self, database: Database) -> str | None:
+        self._direct = self._suits_duckdb()
         return self._scan() if self._direct else None
 
     def open(self, database: Database) -> str:

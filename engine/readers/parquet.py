@@ -37,9 +37,8 @@ class ParquetTable:
         source = self._source(", file_row_number=true")
         return f'(SELECT {", ".join(columns)}, file_row_number AS "#row" FROM {source})'
 
-    def stream(self, database: Database, fewest_bytes: int) -> str | None:
-        large = self.file.path.stat().st_size >= fewest_bytes
-        return f'(SELECT * EXCLUDE ("#row") FROM {self.open(database)})' if large else None
+    def stream(self, database: Database) -> str | None:
+        return f'(SELECT * EXCLUDE ("#row") FROM {self.open(database)})'
 
     def locate(self, row: int | None = None) -> Location:
         return Location(self.file.label, None if row is None else row + 1, counted_in="row")

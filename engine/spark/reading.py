@@ -19,11 +19,13 @@ from engine.data.express import Express
 from engine.data.facts import ROW_NUMBER, TableFacts, sql_safe, stored_name
 from engine.data.feeds import Feed
 from engine.data.plain_cells import INSTANTS, INTEGERS, LARGEST_COUNT, Plain
-from engine.data.raw import Stack
+from engine.data.raw import Stack, parquet_paths
 from engine.model.types import Type
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
+
+FEWEST_BYTES = 1_000_000
 
 _CLEAN_NAME = r"\\A[(-~]([ -~]*[!-~])?\\z"
 
@@ -46,7 +48,9 @@ class SparkExpress(Express):
         return [tuple(row) for row in self.session.sql(own).collect()]
 
     def source(self, feed: Feed) -> str | None:
-        return super().source(feed) if all(_paths(feed)) else None
+        paths = parquet_paths(feed.raw)
+        large = all(paths) and sum(path.stat().st_size for path in paths if path) >= FEWEST_BYTES
+        return super().source(feed) if large else None
 
     def plain(self, cell: str, raw: str, kind: Type, places: int) -> Plain | None:
         scale = 10**places
@@ -98,7 +102,9 @@ class SparkExpress(Express):
     def _rows(self, feed: Feed) -> DataFrame:
         """With the row numbers that the other readers give, so that a fault can be placed."""
         bits = feed.raw.bits if isinstance(feed.raw, Stack) else 0
-        paths = [re.sub(r"([*?\[\]{}\\])", r"\\\1", f"file://{path}") for path in _paths(feed)]
+        paths = [
+            re.sub(r"([*?\[\]{}\\])", r"\\\1", f"file://{path}") for path in parquet_paths(feed.raw)
+        ]
         headers = [header.replace("`", "``") for header in feed.raw.headers(self.database)]
         cells = [f"`{header}` AS c{at}" for at, header in enumerate(headers)]
         parts = [
@@ -126,8 +132,3 @@ def view_over(database: Database, table: str, path: Path) -> None:
         for name, kind in database.types_of(source).items()
     )
     database.query(f"CREATE OR REPLACE VIEW {quoted(table)} AS SELECT {columns} FROM {source}")
-
-
-def _paths(feed: Feed) -> list[Path | None]:
-    parts = feed.raw.parts if isinstance(feed.raw, Stack) else [feed.raw]
-    return [getattr(part, "parquet_path", None) for part in parts]

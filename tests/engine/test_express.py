@@ -72,11 +72,12 @@ def test_both_readers_agree(rules, data, monkeypatch, last, format):
     if format == "parquet":
         duckdb.sql(f"COPY (FROM '{tables}/meter.csv') TO '{tables}/meter.parquet'")
         (tables / "meter.csv").unlink()
-    expected, taken, store = outcome(rules(BOOK), tables), {}, express.Express.store
-    monkeypatch.setattr(express, "FEWEST_BYTES", 0)
+    taken, store = {}, express.Express.store
+    monkeypatch.setattr(express.Express, "store", lambda *_: None)
+    expected = outcome(rules(BOOK), tables)
     monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
     monkeypatch.setattr(names, "WORTH_CODING", 0)
-    monkeypatch.setattr(express.Express, "store", lambda s, n: taken.setdefault(n, store(s, n)))
+    monkeypatch.setattr(express.Express, "store", lambda s, n, _: taken.setdefault(n, store(s, n)))
     assert outcome(rules(BOOK), tables) == expected
     if format == "csv":
         assert bool(taken["meter"]) == (last in CLEAN)

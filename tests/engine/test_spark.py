@@ -6,7 +6,6 @@ import duckdb
 import pytest
 
 import tariff
-from engine.data import express
 from tariff.api.engines import backend_named
 from tests.engine.differential import compare
 from tests.engine.generate import HEAD, Generator
@@ -75,7 +74,7 @@ def as_parquet(source, target, spoil=""):
     ],
 )
 def test_the_penalty_cases(spark, shared, tmp_path, monkeypatch, case, version):
-    monkeypatch.setattr(express, "FEWEST_BYTES", 20_000)
+    monkeypatch.setattr("engine.spark.reading.FEWEST_BYTES", 20_000)
     (tables := tmp_path / "data").mkdir()
     run = tariff.run(
         "caiso",
@@ -114,6 +113,7 @@ def test_partitioned_parquet_is_read_on_spark(
 ):
     (tables := tmp_path / "data").mkdir()
     as_parquet(data(plants="plant,size\nP,1\n", meter=METER), tables, spoil)
+    monkeypatch.setattr("engine.spark.reading.FEWEST_BYTES", 0)
     backend, outcomes = backend_named("spark"), []
     for engine in ("duckdb", "spark"):
         try:
