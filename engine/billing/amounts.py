@@ -32,6 +32,9 @@ class Line:
     keys: tuple[str, ...]
     rules: Signed
 
+    def key_of(self, cells: Mapping[str, Value]) -> KeyValues:
+        return tuple(cells[key] for key in self.keys)
+
 
 def code_table(program: Program, mapped: Mapping[str, str]) -> dict[str, dict[str, int]]:
     """A rule's name is a code for it, and so is its `charge code`; `mapped` overrules both."""
@@ -113,8 +116,8 @@ def _of_rule(
     for total, faults, *stored in table.query(
         ", ".join(columns), "GROUP BY ALL HAVING count(*) > 0"
     ):
-        key = tuple(_key(table.value(cell, index)) for index, cell in enumerate(stored, 1))
-        found[key] = None if faults or not table.whole else total * table.quanta[0]
+        row = tuple(_key(table.value(cell, index)) for index, cell in enumerate(stored, 1))
+        found[row] = None if faults or not table.whole else total * table.quanta[0]
     table.drop()
     return found if table.whole else found | {("",) * len(keys): None}
 

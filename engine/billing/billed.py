@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -108,7 +109,8 @@ class _Reader:
         found = []
         for place, cells in self.table.rows:
             texts = {name: cells[at] for name, at in self.positions.items()}
-            code = texts.get(CODE) or self.rule
+            # A spreadsheet may have made a number of the code.
+            code = re.sub(r"^([0-9]+)\.0$", r"\1", texts.get(CODE, "")) or self.rule
             if not any(cells):
                 continue
             if not code or not texts[AMOUNT]:

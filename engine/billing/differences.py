@@ -1,8 +1,8 @@
-"""Holds billed amounts against ours, and looks for what would explain each difference."""
+"""Holds billed amounts against ours."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
@@ -11,17 +11,12 @@ from engine.billing.amounts import Amounts, Line, Signed, amounts, line_for
 from engine.billing.billed import Billed
 from engine.billing.charges import innermost, reaches
 from engine.data.dataset import Dataset
-from engine.data.load import Progress
 from engine.data.store import KeyValues, Location
-from engine.explain.variants import fixing, other_readings
 from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.model.types import Value
 from engine.run.settle import settle
-from grammar.problems import TariffError, error, listing
-
-# A longer list of keys would cost more to plan than it saves.
-_MOST_LISTED = 200
+from grammar.problems import error, listing
 
 
 @dataclass(frozen=True)
@@ -74,18 +69,21 @@ def compare(
             by_shape.setdefault((row.code, tuple(row.keys)), []).append(row)
         else:
             found.unmapped.append(row)
-    lines = {
-        _line(program, code, keys, codes[code], rows[0], within): rows
-        for (code, keys), rows in by_shape.items()
-    }
+    lines = _merged(
+        program,
+        {
+            _line(program, code, keys, codes[code], rows[0], within): rows
+            for (code, keys), rows in by_shape.items()
+        },
+    )
     lines |= {line: [] for line in _unbilled(program, [*lines], codes, within)}
     for line, rows in lines.items():
         ours = _ours(program, dataset, line, {key: [value] for key, value in within.items()})
-        stray = within and any(tuple(row.keys.values()) not in ours for row in rows)
+        stray = within and any(line.key_of(row.keys) not in ours for row in rows)
         elsewhere = amounts(program, dataset, line, {}) if stray else {}
         pairs: dict[KeyValues, Pair] = {}
         for row in rows:
-            key = tuple(row.keys.values())
+            key = line.key_of(row.keys)
             if key not in ours and (key in elsewhere or _is_outside(program, row, within)):
                 found.outside += 1
                 continue
@@ -97,6 +95,30 @@ def compare(
             for key, value in ours.items()
             if value and key not in pairs
         ]
+    return found
+
+
+def _merged(program: Program, lines: dict[Line, list[Billed]]) -> dict[Line, list[Billed]]:
+    """No amount of ours may stand against two kinds of row, such as its own and a subtotal."""
+    found: dict[Line, list[Billed]] = {}
+    for line, rows in lines.items():
+        other = next(
+            (o for o in found if o.code == line.code and o.rules.keys() & line.rules.keys()), None
+        )
+        if not other:
+            found[line] = rows
+            continue
+        shared = tuple(key for key in other.keys if key in line.keys)
+        if other.rules != line.rules or any(
+            {*program.rules[n].keys} - {*shared} for n in line.rules
+        ):
+            row = min(rows[0], found[other][0], key=lambda each: len(each.keys))
+            blank = listing(sorted({*other.keys, *line.keys} - row.keys.keys()), "or")
+            message = f"this has no {blank}, as other rows with code `{line.code}` have"
+            raise error(
+                message, help="fill it in, or remove the row if it is a total", place=str(row.place)
+            )
+        found[Line(line.code, shared, line.rules)] = found.pop(other) + rows
     return found
 
 
@@ -173,45 +195,3 @@ def _ours(
             help="run `tariff validate` on the data",
         )
     return found
-
-
-Versions = Mapping[str, Callable[[], tuple[Program, Dataset]]]
-
-
-def diagnose(
-    program: Program,
-    dataset: Dataset,
-    pairs: Sequence[Pair],
-    versions: Versions,
-    progress: Progress,
-) -> list[str]:
-    """Gives each pair the causes that yield its billed amount, and names any not tried."""
-    untried = []
-    for line in dict.fromkeys(pair.line for pair in pairs):
-        own = [pair for pair in pairs if pair.line is line and pair.ours is not None]
-        wanted = {key: {pair.key[at] for pair in own} for at, key in enumerate(line.keys)}
-        within = {key: values for key, values in wanted.items() if len(values) <= _MOST_LISTED}
-        for cause in _suspects(program, line, versions) if own else ():
-            progress(f"Trying {cause.kind} {cause.name}")
-            try:
-                other = (
-                    versions[cause.name]()
-                    if not cause.rule
-                    else (fixing(program, {cause.rule.id: cause.value or False}), dataset)
-                )
-                found = amounts(*other, line, within)
-            except TariffError:
-                untried.append(cause.name)
-                continue
-            for pair in own:
-                pair.causes += [cause] * (found.get(pair.key) == (pair.billed or 0))
-    return list(dict.fromkeys(untried))
-
-
-def _suspects(program: Program, line: Line, versions: Versions) -> Iterator[Cause]:
-    yield from (Cause("version", name) for name in versions)
-    for rule in {rule.id: rule for rule in program.reachable(line.rules)}.values():
-        if rule.kind == "reading":
-            yield from (Cause("reading", rule.name, rule, value) for value in other_readings(rule))
-        elif rule.kind == "exemption":
-            yield Cause("exemption", rule.name, rule, False)

@@ -13,8 +13,9 @@ from typing import Any, Unpack
 
 from engine.billing.amounts import code_table, money_rule
 from engine.billing.billed import Billed, read_statement
+from engine.billing.causes import diagnose
 from engine.billing.charges import charge_code
-from engine.billing.differences import Comparison, compare, diagnose
+from engine.billing.differences import Comparison, compare
 from engine.data.cells import read_value
 from engine.data.dataset import Dataset
 from engine.explain.question import answer, read_keys

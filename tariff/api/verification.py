@@ -131,7 +131,7 @@ def _compared(before: Path, after: Path, rows: int, title: str, again: bool) -> 
     changes += told.setting_changes(
         "program", *({"the program's version": r.program} for r in (old, new))
     )
-    altered = []
+    altered: list[str] = []
     for folder, receipt in ((before, old), (after, new)):
         now = {
             name: file_hash(folder / name) for name in receipt.files if (folder / name).is_file()

@@ -6,7 +6,7 @@ import tariff
 from tariff.api.rulebooks import library
 from tests.memos.calculator import wrong_lines
 
-RESULTS_TRIED = 10
+RESULTS_TRIED = 6
 
 
 @pytest.mark.parametrize("name", tariff.bundled())

@@ -131,6 +131,11 @@ def test_rows_of_another_party_are_set_aside(billed):
     assert "1 billed row for another party" in told["notes"][0]
 
 
+def test_a_link_that_only_some_rows_have_makes_no_second_kind_of_row(billed):
+    status, told = billed([*RIGHT, "4470.0,COVE,LAKE,2024-07-31 23:00,0"])
+    assert (status, told["matched"]) == (0, 5)
+
+
 def test_a_row_billed_twice_is_a_difference(billed):
     (only,) = billed([*RIGHT, RIGHT[0]])[1]["differences"]
     assert (only["billed"], only["places"]) == ("30.00", ["bill.csv, line 2", "bill.csv, line 6"])
@@ -143,6 +148,7 @@ def test_a_row_billed_twice_is_a_difference(billed):
         (["4470,ASH,,2024-07-31 23:00,"], "the amount is blank"),
         (["1,ASH,,2024-07-31 23:00,1"], "no rule has the charge code `1`"),
         ([], "no data"),
+        ([RIGHT[0], "4470,,,,15"], "remove the row if it is a total"),
     ],
 )
 def test_a_bad_statement_is_refused(billed, rows, complaint):
