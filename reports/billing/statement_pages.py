@@ -9,7 +9,7 @@ from io import BytesIO
 
 from reports.billing.statement import MONEY, PartyStatement, shown
 from reports.documents.blocks import Block, Document, Grid, Heading, Lead, Link, Paragraph
-from reports.explanation.outline import provenance_blocks
+from reports.explanation.sections import provenance_blocks
 from reports.explanation.words import capitalised
 from reports.values import amount, counted
 

@@ -103,8 +103,9 @@ _CUT_SHORT = (
 
 
 def _bears(step: Step) -> bool:
-    """A clause that does not apply has no history worth telling."""
-    return step.rule.kind not in ("exemption", "exception") or step.value is True
+    """A clause that does not apply, or a formula that was not used, has no history to tell."""
+    applies = step.rule.kind not in ("exemption", "exception") or step.value is True
+    return applies and not step.given
 
 
 def _eras(evidence: Evidence, total: Total | None) -> list[Era]:

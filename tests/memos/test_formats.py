@@ -8,6 +8,7 @@ import docx
 import pytest
 
 import tariff
+from engine.explain.series import through_the_day
 from tests.memos.conftest import RULES, TABLES
 
 KEYS = ("charge", "plant=ASH", "interval=2024-07-31 23:00")
@@ -94,3 +95,21 @@ def test_libreoffice_reads_the_word_memo(memo, program, tmp_path):
         equations = " ".join(converted.read(name).decode() for name in parts)
     assert "$40.00/MWh" in equations
     assert "merror" not in equations
+
+
+def test_a_memo_displays_in_a_notebook(memo):
+    shown = memo("may_bid", plant="BAY")._repr_html_()
+    assert "50 MW below" in shown
+    assert "<html" not in shown
+
+
+def test_an_undeclared_chart_shows_the_solved_band(rules, data):
+    book = rules(RULES.replace("plot metered against scheduled within band", ""))
+    made = tariff.explain(
+        book, data(**TABLES), "charge", {"plant": "ASH", "interval": "2024-07-31 23:00"}
+    )
+    readings = through_the_day(made._step).readings
+    assert [(r.plotted, r.low, r.high, r.amount) for r in readings[:2]] == [
+        (18, 19.5, 20.5, 15),
+        (20.25, 19.5, 20.5, 0),
+    ]
