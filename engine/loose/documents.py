@@ -15,7 +15,8 @@ _SIGNS = re.compile(
     r"[=<>≤≥]|[\w)]\s*[*\N{MULTIPLICATION SIGN}+]\s*[\w(]|\b(min|max|abs)\s*\(", re.I
 )
 _ARITHMETIC = re.compile(r"\s*[\w.()]+(\s*[-\N{MINUS SIGN}\N{EN DASH}/]\s*[\w.()]+)+\s*")
-_LEAD_IN = re.compile(r"^[^=]*?:\s+(?=\S)")
+_LEAD_IN = re.compile(r"^[^=]*?:\s+(?=\S)|^(?:[^\W\d]+,? ){3,}(?=\S+ ?=)")
+_LEGEND = re.compile(r"[,;]?\s+where\s.*", re.DOTALL)
 
 
 @dataclass
@@ -29,7 +30,9 @@ class Revised:
 
 
 def compare_document(path: Path, seconds: float) -> list[Revised]:
-    return [_revised(passage, seconds) for passage in _paired(changed_passages(path))]
+    return [
+        each for passage in _paired(changed_passages(path)) for each in _revised(passage, seconds)
+    ]
 
 
 def _is_formula(passage: Passage) -> bool:
@@ -67,19 +70,34 @@ def _name(formula: str) -> str:
     return "".join(name.split()) if sign else ""
 
 
-def _revised(passage: Passage, seconds: float) -> Revised:
+def _revised(passage: Passage, seconds: float) -> list[Revised]:
     if not _is_formula(passage):
-        return Revised(passage, "wording")
+        return [Revised(passage, "wording")]
     if not passage.old or not passage.new:
-        return Revised(passage, "added" if passage.new else "removed")
-    old, new = (
-        Source(f"paragraph {passage.number} {side}", _LEAD_IN.sub("", text))
-        for side, text in (("before", passage.old), ("after", passage.new))
-    )
-    if old.text == new.text:
-        return Revised(passage, "wording")
-    try:
-        compared = compare_formulas(old, new, seconds)
-    except TariffError as refusal:
-        return Revised(passage, "not read", problems=refusal.problems)
-    return Revised(passage, compared.verdict, compared)
+        return [Revised(passage, "added" if passage.new else "removed")]
+    found = []
+    for old, new in passage.equations or [_without_prose(passage)]:
+        if old != new:
+            before, now = (f"paragraph {passage.number} {side}" for side in ("before", "after"))
+            try:
+                compared = compare_formulas(Source(before, old), Source(now, new), seconds)
+                found.append(Revised(passage, compared.verdict, compared))
+            except TariffError as refusal:
+                found.append(Revised(passage, "not read", problems=refusal.problems))
+    reworded = not found or len({_prose(passage, side) for side in (0, 1)}) > 1
+    return found + [Revised(passage, "wording")] * reworded
+
+
+def _without_prose(passage: Passage) -> tuple[str, str]:
+    """A legend that has changed may change the formula's meaning, so it is left to be refused."""
+    old, new = (_LEAD_IN.sub("", text) for text in (passage.old, passage.new))
+    if _LEGEND.findall(old) == _LEGEND.findall(new):
+        return _LEGEND.sub("", old), _LEGEND.sub("", new)
+    return old, new
+
+
+def _prose(passage: Passage, side: int) -> str:
+    text = (passage.old, passage.new)[side]
+    for formula in passage.equations or [_without_prose(passage)]:
+        text = text.replace(formula[side].strip(), "", 1)
+    return text

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
+_EQUATION = "equation"
+_ARITHMETIC = re.compile(r"[-=<>+*/^%\d\u00d7\u00f7\u2013\u2200-\u22ff](?<![a-z]-)")
 _SCRIPTS = {"subscript": "_{{{}}}", "superscript": "^{{{}}}"}
 _PLAIN = ("oMath", "oMathPara", "e", "num", "den", "sub", "sup", "fName", "box", "borderBox")
 _SYMBOL_FONT = {"2D": "-", "B4": "*", "D7": "*", "B8": "/", "A3": "<=", "B3": ">=", "B9": "!="}
@@ -35,12 +38,19 @@ class Side:
             for level, same in runs
         )
 
+    def equations(self, paragraph: Element) -> list[str]:
+        """Those that stand in prose, if the prose holds no arithmetic of its own."""
+        runs = self._runs(paragraph)
+        prose = "".join(text for level, text in runs if level != _EQUATION)
+        found = [text for level, text in runs if level == _EQUATION and text.strip()]
+        return [] if _ARITHMETIC.search(prose) else found
+
     def _runs(self, element: Element) -> list[tuple[str, str]]:
-        """Each stretch of typed text with its level: subscript, superscript or neither."""
+        """Each stretch of typed text with its level: subscript, superscript, equation or none."""
         found = []
         for child in self._shown(element):
             if local_name(child) in ("oMath", "oMathPara"):
-                found.append(("", self._math(child)))
+                found.append((_EQUATION, self._math(child)))
             elif local_name(child) == "r":
                 before = child.find("{*}rPr/{*}rPrChange") if self.old else None
                 level = (child if before is None else before).find("{*}rPr/{*}vertAlign")

@@ -21,12 +21,16 @@ _TRACKED = ("ins", "del", "moveFrom", "moveTo")
 
 @dataclass(frozen=True)
 class Passage:
-    """A paragraph, or several if a break between them was itself changed."""
+    """A paragraph, or several if a break between them was itself changed.
+
+    `equations` are those in it that can be read without the words around them, old and new.
+    """
 
     number: int
     old: str
     new: str
     has_equation: bool
+    equations: tuple[tuple[str, str], ...] = ()
 
 
 def changed_passages(path: Path) -> list[Passage]:
@@ -52,7 +56,10 @@ def _passages(body: Element) -> Iterator[Passage]:
         if joined:
             texts = [t + "\n" * (not marks & s.hidden) for t, s in zip(texts, sides, strict=True)]
         else:
-            yield Passage(first, texts[0].strip(), texts[1].strip(), equation)
+            ours, theirs = (side.equations(paragraph) for side in sides)
+            paired = first == number and len(ours) == len(theirs) and not row_marks
+            inline = tuple(zip(ours, theirs, strict=True)) if paired else ()
+            yield Passage(first, texts[0].strip(), texts[1].strip(), equation, inline)
             texts, first, equation = ["", ""], 0, False
     if first:
         yield Passage(first, texts[0].strip(), texts[1].strip(), equation)

@@ -77,6 +77,24 @@ def test_word_equations_are_read_before_and_after(document):
     assert found.difference == "sum_{k}(E_k) / 12"
 
 
+def test_formulas_are_found_inside_sentences(document):
+    equation = f"<m:oMath>{math('C=p')}{tracked('ins', math('*2'))}</m:oMath>"
+    path = document(
+        run("The hour-ahead charge is ") + equation + tracked("ins", run(" for each unit")),
+        run("The band is set as B = a")
+        + tracked("ins", run(" * 1"))
+        + run(", where a is the size."),
+        f"<m:oMath>{math('D=p')}</m:oMath>" + tracked("ins", run(" + 1")),
+    )
+    found = compare(path)
+    assert [(each.new, each.verdict) for each in found.formulas] == [
+        ("C = p * 2", "different"),
+        ("B = a * 1", "equivalent"),
+        ("D = p + 1", "different"),
+    ]
+    assert "Paragraph 1: WORDING" in str(found)
+
+
 def test_a_formula_struck_out_whole_is_paired_with_its_replacement(document):
     path = document(
         whole("del", "A = x + y"),
