@@ -59,7 +59,7 @@ class Change:
     own words stand as they were, and `spreads` where nothing that uses it can feel the change.
 
     `filing` is the declaration that gives the item and the reason. `holds_at` lists the parameters
-    on whose present values an equivalence rests.
+    on whose present values an equivalence rests, and `money` which way a parameter moves amounts.
     """
 
     old: Entry | None
@@ -73,6 +73,7 @@ class Change:
     holds_at: list[str] = field(default_factory=list)
     clauses: list[Change] = field(default_factory=list, repr=False)
     affected_by: list[str] = field(default_factory=list)
+    money: dict[str, str] = field(default_factory=dict)
     filing: Entry | None = None
 
     @property

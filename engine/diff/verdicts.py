@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from engine.diff.bodies import Bodies
 from engine.diff.changes import Change
 from engine.diff.evidence import evidence_for
+from engine.diff.money import money_directions
 from engine.diff.overlay import OLD, Overlay
 from engine.diff.renames import find_renames
 from engine.diff.uses import Uses
@@ -146,6 +147,8 @@ class Differ:
                 for user in self.uses.direct_users(id)[:_MOST_EFFECTS]:
                     self.progress(f"Following {change.entry.name} into {user.name}")
                     self._add_effect(change, bodies, user)
+                if kind == change.old.kind == "parameter" and change.terms == ["value"]:
+                    change.money = money_directions(self.bodies.overlay, self.uses, id)
 
     def _add_effect(self, change: Change, bodies: Bodies, user: Entry) -> None:
         if user.kind not in ("rule", "check", "gap", *CLAUSE_KINDS):

@@ -67,6 +67,7 @@ class Change(BaseModel):
     clauses: list[str]
     affected_by: list[str]
     holds_at: list[str]
+    money: dict[str, str]
     reason: str | None
     witness: Case | None = None
     when: str | None = None
@@ -93,6 +94,7 @@ def change_of(change: found.Change, old: Graph, new: Graph) -> Change:
         clauses=[clause.entry.name for clause in change.clauses],
         affected_by=change.affected_by,
         holds_at=change.holds_at,
+        money=change.money,
         reason=OBSTACLES[change.obstacle] if change.obstacle else None,
         effects=effects,
         **{key: value for each in effects[:1] for key, value in each if key != "name"},
@@ -121,6 +123,14 @@ def card_of(change: found.Change, old: Graph, new: Graph) -> Card:
                 say("Effect", "Where it applies under both texts, it gives another value.")
             )
         details += evidence_details(evidence, Speller(evidence.world), evidence.name != entry.name)
+    for name, direction in change.money.items():
+        details.append(
+            say(
+                "In money",
+                "Through this alone, ",
+                _DIRECTIONS["money", direction].format(f"`{name}`"),
+            )
+        )
     if change.affected_by and entry.kind == "version":
         hint = f". It is not the text compared here: add `--version {entry.name}` to see how."
         details.append(say("Differs in", listing(change.affected_by), hint))

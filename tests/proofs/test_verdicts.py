@@ -111,6 +111,16 @@ def test_a_shorter_deadline_is_told_as_the_hours_between(changes):
     assert (found["timely"].verdict, found["timely"].affected_by) == ("affected", ["allowed"])
 
 
+@pytest.mark.parametrize(("price", "money"), [("abs(price)", {"c": "never higher"}), ("price", {})])
+def test_a_wider_band_never_charges_more_unless_a_price_can_be_negative(changes, price, money):
+    original = f"""
+        parameter band = 1 MWh
+        rule beyond {ROW}: MWh = max(abs(a) - band, 0 MWh)
+        rule c {ROW}: $, rounded to 0.01 = beyond * {price}
+    """
+    assert changes(original, "amend parameter band = 2 MWh")["band"].money == money
+
+
 def test_a_rewording_is_judged_over_the_definitions_that_it_uses(changes):
     original = f"rule w per site: MWh = size * 1 h\nrule r {ROW}: MWh = max(abs(a) - w, 0 MWh)"
     cases = "when a > w then a - w when a < -w then -a - w otherwise 0 MWh"
