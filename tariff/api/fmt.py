@@ -33,7 +33,7 @@ def format_files(locations: Sequence[str | os.PathLike[str]], *, check: bool = F
 def _files(location: Path) -> list[tuple[Path, Source]]:
     if not location.exists():
         raise error("there is no such file or folder", place=str(location))
-    if location.is_file() and location.suffix != ".tariff":
+    if location.is_file() and location.suffix.lower() != ".tariff":
         raise error("this is not a `.tariff` file", place=str(location))
     folder = location if location.is_dir() else location.parent
     return [(folder / each.name, each) for each in read_sources(location)]

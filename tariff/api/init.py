@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 from engine.graph.program import compile_program
+from engine.versions.files import rule_files
 from engine.versions.rulebook import assemble
 from grammar.problems import Problem, Source, TariffError, error
 from reports.drafts import quoted
@@ -40,7 +41,7 @@ def init(
     _refuse_mistakes(text)
     files = {folder / "rulebook.tariff": text}
     files |= {} if use else {folder / "sample" / "meter.csv": _SAMPLE}
-    for path in [*files, *folder.rglob("*.tariff")]:
+    for path in [*files, *rule_files(folder)]:
         if path.exists() or path.is_symlink():
             help = "give a new or empty folder"
             raise error("a rulebook or its data is here already", help=help, place=str(path))

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from engine.examples.outcomes import ExampleRunner
 from engine.graph.program import compile_program
-from engine.versions.files import read_sources
+from engine.versions.files import read_sources, rule_files
 from engine.versions.rulebook import Rulebook, assemble
 from engine.versions.settings import Settings
 from grammar.parser import parse
@@ -28,7 +28,7 @@ def root_of(file: Path, workspaces: Collection[Path] = ()) -> Path:
     """
     inside = [each for each in file.parents if any(map(each.is_relative_to, workspaces))]
     for folder in max(inside, list(file.parents[:_MOST_LEVELS]), key=len):
-        for path in folder.glob("*.tariff"):
+        for path in (each for each in folder.glob("*") if each.suffix.lower() == ".tariff"):
             with suppress(TariffError):
                 if _HEADER.search(read_sources(path)[0].text):
                     return folder
@@ -83,7 +83,7 @@ class Project:
 
     def _sources(self, open_files: Mapping[Path, str]) -> list[Source]:
         try:
-            saved = read_sources(self.root) if any(self.root.rglob("*.tariff")) else []
+            saved = read_sources(self.root) if rule_files(self.root) else []
         except OSError as failure:
             raise error(f"cannot read this: {failure.strerror}", place=failure.filename) from None
         texts = {source.name: source.text for source in saved}
