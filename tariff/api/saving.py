@@ -24,7 +24,7 @@ def staged(folder: Path, inputs: Collection[Path] = ()) -> Iterator[Path]:
     try:
         staging.mkdir(parents=True)
         yield staging
-        targets = {path: folder / path.name for path in sorted(staging.iterdir())}
+        targets = {path: folder / path.name for path in sorted(staging.iterdir(), key=_age)}
         for path, target in targets.items():
             _refuse_input(target, inputs)
             _flush(path)
@@ -51,6 +51,11 @@ def _refuse_input(target: Path, inputs: Collection[Path]) -> None:
         raise error(
             "this is one of the input files", help="write somewhere else", place=str(target)
         )
+
+
+def _age(path: Path) -> int:
+    """What is written last, such as a receipt, must arrive last."""
+    return path.stat().st_mtime_ns
 
 
 def _flush(path: Path) -> None:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import gc
+import signal
 import sys
+import traceback
 from importlib import import_module
-from importlib.util import find_spec
 from itertools import pairwise
 from typing import Annotated
 
 import typer
 
 from grammar.problems import TariffError
-from tariff.cli.output import BAD_INPUT, report_problems
+from tariff.cli.output import BAD_INPUT, OWN_FAULT, report_problems, say
 
 _PANELS = {
     "Start here": "demo serve",
@@ -25,9 +26,22 @@ _COMMANDS = {name: panel for panel, names in _PANELS.items() for name in names.s
 
 
 def main(arguments: list[str] | None = None) -> None:
-    if arguments is None:
-        arguments = sys.argv[1:]
-        gc.set_threshold(200_000)  # Rule graphs are many small objects, and hardly any are garbage.
+    """With no arguments, it takes over the process."""
+    if arguments is not None:
+        _execute(arguments)
+        return
+    gc.set_threshold(200_000)  # Rule graphs are many small objects, and hardly any are garbage.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # So as to clear up.
+    try:
+        _execute(sys.argv[1:])
+    except Exception:
+        # Python's own status, 1, would read as "differences found".
+        traceback.print_exc()
+        say("This is a fault in tariff itself, and no result of this command holds.", sys.stderr)
+        sys.exit(OWN_FAULT)
+
+
+def _execute(arguments: list[str]) -> None:
     try:
         _application(arguments)(arguments, prog_name="tariff")
     except TariffError as caught:
@@ -43,13 +57,12 @@ def _application(arguments: list[str]) -> typer.Typer:
     )
     application.callback()(_root)
     for name in arguments[:1] if arguments and arguments[0] in _COMMANDS else _COMMANDS:
-        if find_spec(f"tariff.cli.{name}"):
-            module = import_module(f"tariff.cli.{name}")
-            settings = getattr(module, "CONTEXT_SETTINGS", None)
-            panel = _COMMANDS[name]
-            application.command(name, rich_help_panel=panel, context_settings=settings)(
-                module.command
-            )
+        module = import_module(f"tariff.cli.{name}")
+        settings = getattr(module, "CONTEXT_SETTINGS", None)
+        register = application.command(
+            name, rich_help_panel=_COMMANDS[name], context_settings=settings
+        )
+        register(module.command)
     return application
 
 

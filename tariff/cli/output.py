@@ -12,7 +12,7 @@ from typing import Any, TextIO
 
 from grammar.problems import TariffError
 
-FOUND, BAD_INPUT, UNDECIDED = 1, 2, 3
+FOUND, BAD_INPUT, UNDECIDED, OWN_FAULT = 1, 2, 3, 70
 
 _QUIET_SECONDS = 2
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
