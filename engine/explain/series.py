@@ -104,12 +104,16 @@ def through_the_day(step: Step) -> Series | None:
                 *calendar.span(period, int(key[at])),
             )
         )
+    if series.solved and all(each.low is None for each in series.readings):
+        series.terms, series.solved = {}, False
     return series if len(series.readings) > 1 else None
 
 
 def _lever(step: Step) -> Term | None:
     """The party's own figure, if the rule has one at its own keys."""
-    for read in sorted(Evidence(step).primary, key=lambda each: each.name):
+    evidence = Evidence(step)
+    used = evidence.primary & {datum.input for datum in evidence.data.values()}
+    for read in sorted(used, key=lambda each: each.name):
         schema = step.evaluator.store.schema
         keys = schema.tables[read.table].keys
         if {*keys} == {*step.rule.keys}:
