@@ -101,12 +101,12 @@ class CaseForm:
         return exact_text(value, kind, calendar, 2 if kind.unit.name == "$" else 0)
 
     def _keys(self, keys: Sequence[str], minor: bool) -> list[Field]:
-        return [
-            Field(
-                k, sentence(key_words(k, self.schema)), self.schema.keys[k].type, "any", None, minor
-            )
-            for k in keys
-        ]
+        fields = []
+        for key in (self.schema.keys[name] for name in keys):
+            blank = "any" if key.default is None else self.as_typed(key.default, key.type)
+            label = sentence(key_words(key.name, self.schema))
+            fields.append(Field(key.name, label, key.type, blank, None, minor))
+        return fields
 
     def _tables(self, reached: list[Rule]) -> Iterator[Group]:
         nodes = [node for rule in reached for node in rule.nodes]

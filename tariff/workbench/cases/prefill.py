@@ -51,6 +51,7 @@ def _rows(form: CaseForm, group: Group, scenario: Scenario) -> list[dict[str, st
     # A key with one value stays blank, and so follows the row that the rule is worked out for.
     spelt = {key for key in universe.schema.keys if len(universe.values(key)) > 1}
     spelt |= universe.named.keys() - set(form.rule.keys)
+    spelt |= {key for key in universe.named if universe.schema.keys[key].default is not None}
     # A link that the example left to fill itself in will do so again.
     stated = [f for f in group.fields if f.type.kind != "entity" or _is_named(f, scenario)]
     rows = []
