@@ -162,7 +162,7 @@ def workbook(target: Path | IO[bytes]) -> Iterator[Book]:
 
 def _looks(column: Heading) -> dict[str, object]:
     wrapping = {"text_wrap": True, "indent": 1} if column.width else {}
-    return {"num_format": column.format, "valign": "top"} | wrapping
+    return {"num_format": column.format, "valign": "top", **wrapping}
 
 
 def _lines(columns: Sequence[Heading], row: Sequence[Cell]) -> int:

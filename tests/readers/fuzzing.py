@@ -44,6 +44,21 @@ def damaged_text(text, chance):
     return text
 
 
+def swapped_words(text, chance):
+    """Rules that mostly still parse, so that the compiler is reached."""
+    kinds = [
+        r"\b[a-z]+_\w+|\b(?:plant|owner|zone|account|interval|hour|day|month|price|metered|used)\b",
+        r"(?<![\w:.-])[0-9.]+(?![\w:-])(?: [kM]Wh?| min|%)?",
+        r" (?:[-+*/]|[<>]=?|and|or) ",
+        r"\b(?:sum|min|max|abs|count|average|any|all)(?=\()",
+    ]
+    found = [each for kind in kinds if (each := list(re.finditer(kind, text)))]
+    if not found:
+        return text
+    old, new = chance.choices(chance.choice(found), k=2)
+    return text[: old.start()] + new[0] + text[old.end() :]
+
+
 def damaged_bytes(content, chance):
     content = bytearray(content)
     for _ in range(chance.choice([1, 2, 8])):

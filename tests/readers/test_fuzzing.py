@@ -16,7 +16,13 @@ from engine.data.load import load
 from reports.mapping_draft import draft_text
 from tariff.api.data import find_data
 from tariff.api.map import draft_mapping
-from tests.readers.fuzzing import damaged_bytes, damaged_inside, damaged_text, survives
+from tests.readers.fuzzing import (
+    damaged_bytes,
+    damaged_inside,
+    damaged_text,
+    survives,
+    swapped_words,
+)
 from tests.readers.market import METER, PLANTS, RULES, workbook, zipped
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -159,7 +165,7 @@ def test_rules(tmp_path):
     def attempt(chance):
         texts = dict(chance.choice([{"rulebook.tariff": RULES}, household, household]))
         name = chance.choice([*texts])
-        texts[name] = damaged_text(texts[name], chance)
+        texts[name] = chance.choice([damaged_text, swapped_words])(texts[name], chance)
         for path in tmp_path.glob("*.tariff"):
             path.unlink()
         for name, text in texts.items():
