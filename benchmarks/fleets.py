@@ -6,6 +6,8 @@ from pathlib import Path
 
 import duckdb
 
+RESOURCES, MONTH, YEAR = 1000, 31, 365
+
 # October 2004 has a day of 25 hours.
 FIRST_HOUR = "TIMESTAMPTZ '2004-10-01 00:00:00-07'"
 

@@ -10,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 TARIFF = [sys.executable, "-m", "tariff"]
 
@@ -21,6 +22,10 @@ class Measured:
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} | {self.megabytes:,}"
+
+
+def run_command(data: Path, out: Path, rule: str = "udp_charge") -> list[object]:
+    return [*TARIFF, "run", "caiso", data, "--rule", rule, "--out", out]
 
 
 def measure(commands: dict[str, Sequence[object]], repeats: int) -> dict[str, Measured]:
@@ -43,10 +48,8 @@ def _once(command: list[str]) -> Measured:
         seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)
         errors.seek(0)
+        said = errors.read().decode()
         # `tariff diff` exits with 1 when it finds a difference.
-        if ((said := errors.read().decode()) and "Traceback" in said) or process.returncode not in (
-            0,
-            1,
-        ):
+        if "Traceback" in said or process.returncode not in (0, 1):
             raise RuntimeError(f"{' '.join(command)} failed:\n{said}")
     return Measured(seconds, usage.ru_maxrss // (1024**2 if sys.platform == "darwin" else 1024))

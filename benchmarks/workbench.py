@@ -1,37 +1,33 @@
 """Times each click from a run's totals to a memo, in Chromium, with a large fleet loaded.
 
-    python -m benchmarks.workbench [--resources 1000] [--days 31] [--folder DIR]
-
 Each trip takes another party and day, so no memo is served from what an earlier one read.
 """
 
 from __future__ import annotations
 
-import argparse
 import statistics
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from playwright.sync_api import Locator, Page
 
-from benchmarks.fleets import write_fleet
+from benchmarks.fleets import MONTH, RESOURCES, write_fleet
 from tariff.workbench.workspace import Workspace
 from tests.workbench.browsing import LAPTOP, chromium, serving
 
 TRIPS = 10
 
 
-def timed(action: Callable[[], object]) -> tuple[float, float]:
-    """Seconds on the clock, and of the server's processor time."""
-    wall, processor = time.perf_counter(), time.process_time()
+def timed(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
     action()
-    return time.perf_counter() - wall, time.process_time() - processor
+    return time.perf_counter() - started
 
 
-def click(page: Page, link: Locator) -> tuple[float, float]:
+def click(page: Page, link: Locator) -> float:
     """Until the next page has loaded."""
 
     def follow() -> None:
@@ -48,13 +44,12 @@ def nth_link(page: Page, table: str, number: int) -> Locator:
     return links.nth(number % links.count())
 
 
-def measure(page: Page) -> dict[str, list[tuple[float, float]]]:
+def measure(page: Page) -> dict[str, list[float]]:
     page.goto("/")
-    started = time.perf_counter()
+    times = defaultdict(list)
     page.get_by_role("button", name="Run my data").click()
-    page.locator(".headline").wait_for()
-    print(f"The run and its totals took {time.perf_counter() - started:.1f} s")
-    totals, times = page.url, defaultdict(list)
+    times["the run and its totals"].append(timed(page.locator(".headline").wait_for))
+    totals = page.url
     for trip in range(TRIPS):
         page.goto(totals)
         times["totals to party"].append(click(page, nth_link(page, "By party", trip)))
@@ -65,26 +60,17 @@ def measure(page: Page) -> dict[str, list[tuple[float, float]]]:
     return times
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--resources", type=int, default=1000)
-    parser.add_argument("--days", type=int, default=31)
-    parser.add_argument("--folder", type=Path, help="where fleets are kept between benchmarks")
-    asked = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = asked.folder or Path(scratch)
-        data = write_fleet(folder, "every-clause", asked.resources, asked.days, "parquet")
-        with serving(Workspace("caiso", data, Path(scratch))) as address, chromium() as browser:
-            page = browser.new_page(viewport=LAPTOP, base_url=address)
-            page.set_default_timeout(1_800_000)
-            times = measure(page)
-    print("| Click | First (s) | Median (s) | Slowest (s) | Median server CPU (s) |")
-    print("|---|---|---|---|---|")
-    for name, pairs in times.items():
-        wall, processor = zip(*pairs, strict=True)
-        figures = wall[0], statistics.median(wall), max(wall), statistics.median(processor)
-        print(f"| {name} | {' | '.join(f'{figure:.2f}' for figure in figures)} |")
-
-
-if __name__ == "__main__":
-    main()
+def report(folder: Path, repeats: int) -> Iterator[str]:
+    data = write_fleet(folder, "every-clause", RESOURCES, MONTH, "parquet")
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        serving(Workspace("caiso", data, Path(scratch))) as address,
+        chromium() as browser,
+    ):
+        page = browser.new_page(viewport=LAPTOP, base_url=address)
+        page.set_default_timeout(600_000)
+        times = measure(page)
+    yield "| Click | First (s) | Median (s) | Slowest (s) |"
+    yield "|---|---:|---:|---:|"
+    for name, took in times.items():
+        yield f"| {name} | {took[0]:.2f} | {statistics.median(took):.2f} | {max(took):.2f} |"

@@ -1,4 +1,4 @@
-"""Times the penalty beside a hand-written query and OpenFisca, and tariff's other large jobs."""
+"""Times the penalty beside a hand-written query and OpenFisca, and counts wrong cents."""
 
 from __future__ import annotations
 
@@ -10,16 +10,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 
-from benchmarks.chain_fleet import write_chain
-from benchmarks.fleets import FLEETS, write_fleet
-from benchmarks.processes import TARIFF, measure
+from benchmarks.fleets import FLEETS, MONTH, RESOURCES, write_fleet
+from benchmarks.processes import measure, run_command
 
 PEERS = Path(__file__).with_name("peers")
-RESOURCES, MONTH, YEAR = 1000, 31, 365
-INTERVAL = ["resource=UNIT_000020", "interval=2004-10-15T12:00-07:00"]
 
 
-def penalty(folder: Path, repeats: int) -> Iterator[str]:
+def report(folder: Path, repeats: int) -> Iterator[str]:
     yield "| Fleet | Files | Program | Seconds | MB | Daily charges wrong | Cents out |"
     yield "|---|---|---|---:|---:|---:|---:|"
     for fleet in FLEETS:
@@ -27,7 +24,7 @@ def penalty(folder: Path, repeats: int) -> Iterator[str]:
             data = write_fleet(folder, fleet, RESOURCES, MONTH, format)
             outs = {name: folder / f"{name}.csv" for name in ("By hand", "OpenFisca")}
             commands = {
-                "tariff": _run(data, folder),
+                "tariff": run_command(data, folder / "out"),
                 "By hand": [sys.executable, PEERS / "by_hand.py", fleet, data, outs["By hand"]],
                 "OpenFisca": [
                     _peers(folder),
@@ -44,50 +41,6 @@ def penalty(folder: Path, repeats: int) -> Iterator[str]:
                 off = [abs(found.get(key, 0) - exact.get(key, 0)) for key in {*exact, *found}]
                 wrong = f"{sum(map(bool, off))} of {len(exact)} | {sum(off):,}"
                 yield f"| {fleet} | {format} | {name} | {took} | {wrong} |"
-
-
-def sizes(folder: Path, repeats: int) -> Iterator[str]:
-    month, year = (
-        write_fleet(folder, "every-clause", RESOURCES, days, "parquet") for days in (MONTH, YEAR)
-    )
-    diff = [*TARIFF, "diff", "caiso", "am54_filed", "am54_compliance"]
-    commands = {
-        "`udp_charge`, a month": _run(month, folder),
-        "`udp_charge`, a year": _run(year, folder),
-        "Every default result of the month, written as CSV": [
-            *TARIFF,
-            "run",
-            "caiso",
-            month,
-            "--out",
-            folder / "all",
-        ],
-        "Explaining one interval of the month": [
-            *TARIFF,
-            "explain",
-            "caiso",
-            month,
-            "udp",
-            *INTERVAL,
-        ],
-        "`diff`, no data": diff,
-        "`diff --data` on the month": [*diff, "--data", month],
-    }
-    for resources in (RESOURCES // 10, RESOURCES):
-        if not (chain := folder / f"chain-{resources}").exists():
-            chain.mkdir()
-            write_chain(chain, resources, MONTH)
-        commands[f"Meter to invoice, a month, {resources:,} resources"] = _run(
-            chain, folder, "invoice_total"
-        )
-    yield "| Work | Seconds | MB |"
-    yield "|---|---:|---:|"
-    for name, took in measure(commands, repeats).items():
-        yield f"| {name} | {took} |"
-
-
-def _run(data: Path, folder: Path, rule: str = "udp_charge") -> list[object]:
-    return [*TARIFF, "run", "caiso", data, "--rule", rule, "--out", folder / "out"]
 
 
 def _exact_charges(folder: Path, fleet: str) -> dict[tuple[str, str], int]:
