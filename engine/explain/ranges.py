@@ -70,7 +70,7 @@ class _Watcher(Variant):
             return found
         place = (expr, era, *keys.values())
         if isinstance(expr, ex.Aggregate) and expr.function in ("min", "max", "same"):
-            self._watch_rows(expr, keys, era)
+            self._watch_rows(expr, keys, era, found)
         elif isinstance(expr, ex.Op) and expr.operands[0].type.ordered:
             if expr.operator in (*_COMPARISONS, "abs"):
                 sides = self.values(expr.operands, keys, era)
@@ -79,20 +79,25 @@ class _Watcher(Variant):
                 self.stepped[place] = self.value(expr.operands[0], keys, era)
         elif isinstance(expr, ex.Round):
             self.stepped[place] = self.value(expr.operand, keys, era)
-        if isinstance(expr, ex.Aggregate) and expr.window:
-            peers = self.aggregator.members(replace(expr, window=None), keys, era)
-            rows = [keys, *(keys | row for row in peers)]
-            places = (expr.window.outer, *[expr.window.inner] * (len(rows) - 1))
-            self._watch(
-                (*place, "order"),
-                [self.value(*each, era) for each in zip(places, rows, strict=True)],
-            )
+        if isinstance(expr, ex.Aggregate):
+            self._watch_order(expr, keys, era)
         return found
 
-    def _watch_rows(self, expr: ex.Aggregate, keys: Keys, era: Era) -> None:
-        rows = self.aggregator.members(expr, keys, era)
-        rows = [row for row in rows if not expr.where or self.value(expr.where, row, era)]
-        self._watch((expr, era, *keys.values()), [self.value(expr.operand, r, era) for r in rows])
+    def _watch_rows(self, expr: ex.Aggregate, keys: Keys, era: Era, winner: Value) -> None:
+        """Only a row that overtakes the winner changes anything."""
+        for index, row in enumerate(self.aggregator.members(expr, keys, era)):
+            if not expr.where or self.value(expr.where, row, era):
+                value = self.value(expr.operand, row, era)
+                self._watch((expr, era, *keys.values(), index), [winner, value])
+
+    def _watch_order(self, expr: ex.Aggregate, keys: Keys, era: Era) -> None:
+        """Which rows come before this one."""
+        if (window := expr.window) and any(map(self.reach.affects, (window.inner, window.outer))):
+            own = self.value(window.outer, keys, era)
+            peers = self.aggregator.members(replace(expr, window=None), keys, era)
+            for index, row in enumerate(peers):
+                place = self.value(window.inner, keys | row, era)
+                self._watch((expr, era, *keys.values(), "order", index), [own, place])
 
     def _watch(self, place: tuple[object, ...], sides: list[Value]) -> None:
         numbers = [Fraction(side) for side in sides if not isinstance(side, str)]

@@ -105,9 +105,8 @@ class _Regrouper(Aggregator):
     def members(self, aggregate: ex.Aggregate, keys: Keys, era: Era) -> list[Keys]:
         variant = self.variant
         placing = [side for match in aggregate.matches for side in (match.inner, match.outer)]
-        moved = (
-            aggregate.window or not variant.same_rows or any(map(variant.reach.affects, placing))
-        )
+        placing += [aggregate.window.inner, aggregate.window.outer] if aggregate.window else []
+        moved = not variant.same_rows or any(map(variant.reach.affects, placing))
         if moved or not self._only_tables(aggregate.rows, era):
             return super().members(aggregate, keys, era)
         return variant.base.aggregator.members(aggregate, keys, era)
