@@ -48,7 +48,7 @@ def moved_most(old: Result | None, new: Result | None, limit: int) -> tuple[int,
     """How many rows differ, and those that differ most."""
     sides = [side for side in (old, new) if side]
     keys = _keys(sides[0])
-    quanta = [side.values[0].quantum for side in sides]
+    quanta = [side.values[0].quantum or Fraction(1) for side in sides]  # Zero has no quantum.
     common = Fraction(
         math.gcd(*(q.numerator for q in quanta)), math.lcm(*(q.denominator for q in quanta))
     )

@@ -99,3 +99,10 @@ def test_missing_data_stops_the_comparison(book, tables, cli):
     done = cli("diff", book, "old", "new", "--data", tables(prices="day,price\n2024-03-31,100"))
     assert done.status == 2
     assert "price" in done.err
+
+
+def test_a_result_that_the_data_leaves_at_zero_under_both_texts(amended, tables):
+    original = "rule charge per site, interval: $ = when idle then a * price otherwise $0"
+    amendment = "amend rule charge per site, interval: $ = when idle then b * price otherwise $0"
+    (total,) = diff(amended(original, amendment), "old", "new", data=tables()).impact.totals
+    assert (Decimal(total.old), Decimal(total.new)) == (0, 0)
