@@ -20,6 +20,7 @@ def report(folder: Path, repeats: int) -> Iterator[str]:
     yield "| Fleet | Files | Program | Seconds | MB | Daily charges wrong | Cents out |"
     yield "|---|---|---|---:|---:|---:|---:|"
     for fleet in FLEETS:
+        exact = _exact_charges(folder, fleet)
         for format in ("parquet", "csv"):
             data = write_fleet(folder, fleet, RESOURCES, MONTH, format)
             outs = {name: folder / f"{name}.csv" for name in ("By hand", "OpenFisca")}
@@ -35,7 +36,6 @@ def report(folder: Path, repeats: int) -> Iterator[str]:
                 ],
             }
             outs["tariff"] = folder / "out" / "udp_charge.csv"
-            exact = _exact_charges(folder, fleet)
             for name, took in measure(commands, repeats).items():
                 found = _cents(outs[name])
                 off = [abs(found.get(key, 0) - exact.get(key, 0)) for key in {*exact, *found}]
@@ -45,8 +45,9 @@ def report(folder: Path, repeats: int) -> Iterator[str]:
 
 def _exact_charges(folder: Path, fleet: str) -> dict[tuple[str, str], int]:
     """From a second implementation, in whole numbers, that shares no code with tariff."""
-    out, data = folder / "exact.csv", write_fleet(folder, fleet, RESOURCES, MONTH, "parquet")
-    subprocess.run([sys.executable, PEERS / "in_integers.py", data, out], check=True)
+    data = write_fleet(folder, fleet, RESOURCES, MONTH, "parquet")
+    if not (out := data.with_suffix(".exact.csv")).exists():
+        subprocess.run([sys.executable, PEERS / "in_integers.py", data, out], check=True)
     return _cents(out)
 
 

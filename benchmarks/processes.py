@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-import os
+import json
 import statistics
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 TARIFF = [sys.executable, "-m", "tariff"]
+
+# A process inherits the peak memory of the one that starts it, so a small one has to.
+_TIMER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
+seconds = time.perf_counter() - started
+print([status, seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss])
+"""
 
 
 @dataclass(frozen=True)
@@ -41,15 +48,9 @@ def measure(commands: dict[str, Sequence[object]], repeats: int) -> dict[str, Me
 
 
 def _once(command: list[str]) -> Measured:
-    with tempfile.TemporaryFile() as errors:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        errors.seek(0)
-        said = errors.read().decode()
-        # `tariff diff` exits with 1 when it finds a difference.
-        if "Traceback" in said or process.returncode not in (0, 1):
-            raise RuntimeError(f"{' '.join(command)} failed:\n{said}")
-    return Measured(seconds, usage.ru_maxrss // (1024**2 if sys.platform == "darwin" else 1024))
+    done = subprocess.run([sys.executable, "-c", _TIMER, *command], capture_output=True, text=True)
+    status, seconds, peak = json.loads(done.stdout)
+    # `tariff diff` exits with 1 when it finds a difference.
+    if "Traceback" in done.stderr or status not in (0, 1):
+        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
+    return Measured(seconds, peak // (1024**2 if sys.platform == "darwin" else 1024))

@@ -11,6 +11,8 @@ import duckdb
 fleet, data, out = sys.argv[1:]
 connection = duckdb.connect()
 connection.execute("SET TimeZone = 'America/Los_Angeles'")
+# The joins are written in their best order. Left to itself, DuckDB would hash the meter.
+connection.execute("SET disabled_optimizers = 'join_order, build_side_probe_side'")
 for path in Path(data).iterdir():
     connection.execute(f"CREATE VIEW {path.stem} AS FROM '{path}'")
 query = Path(__file__).with_name(f"{fleet}.sql").read_text()
