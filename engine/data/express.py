@@ -27,7 +27,7 @@ from engine.model.schema import Schema
 from engine.model.types import Type
 
 _MOST_SLOTS = 2**31
-_MOST_SLOTS_A_ROW = 200
+_MOST_SLOTS_A_ROW = 30
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from engine.data.store import Hint, KeyValues, Location, Store
@@ -10,6 +10,8 @@ from engine.exact.trace import Datum
 from engine.model.types import Value
 
 Changes = Mapping[Datum, Value]
+
+_MOST_LISTED = 20_000
 
 
 @dataclass
@@ -60,32 +62,49 @@ class ChangedStore(StoreView):
         return [*self.base.keys(table, hint), *added]
 
 
-class OtherNameError(Exception):
+class NotReadError(Exception):
     """The answer needs rows that were not read."""
 
 
 @dataclass
-class OneNameStore(StoreView):
-    """Guards data whose tables by period were read for only one name of some keys."""
+class ExcerptStore(StoreView):
+    """Guards data whose tables by period were read only in part.
+
+    Those in `by_time` have every name's rows `within` a span, and the rest `only` one name's.
+    """
 
     only: Mapping[str, Value]
+    within: tuple[int, int] | None = None
+    by_time: Collection[str] = ()
 
     def row(self, table: str, key: KeyValues) -> Mapping[str, Value | None] | None:
-        self._guard(table, dict(zip(self.schema.tables[table].keys, key, strict=True)))
+        keys = dict(zip(self.schema.tables[table].keys, key, strict=True))
+        period = self.schema.period_among(keys)
+        span = self.schema.calendar.span(period, int(keys[period.name])) if period else None
+        self._guard(table, Hint(keys, span))
         return self.base.row(table, key)
 
     def keys(self, table: str, hint: Hint) -> Iterable[KeyValues]:
-        self._guard(table, hint.keys)
-        return self.base.keys(table, hint)
+        self._guard(table, hint)
+        found = list(self.base.keys(table, hint))
+        if table in self.by_time and len(found) > _MOST_LISTED:
+            raise NotReadError  # So many rows are quicker in SQL, which needs whole tables.
+        return found
 
     def names(self, key: str) -> list[Value]:
-        raise OtherNameError
+        raise NotReadError
 
     def span(self) -> tuple[int, int]:
-        raise OtherNameError
+        raise NotReadError
 
-    def _guard(self, table: str, asked: Mapping[str, Value]) -> None:
+    def _guard(self, table: str, asked: Hint) -> None:
         keys = self.schema.tables[table].keys
-        other = any(key in keys and asked.get(key) != name for key, name in self.only.items())
-        if other and self.has(table) and self.schema.period_among(keys):
-            raise OtherNameError
+        if not (self.has(table) and (period := self.schema.period_among(keys))):
+            return
+        if self.within and table in self.by_time:
+            first, end = self.within
+            # A period that starts before the span asked for may still reach into it.
+            if not asked.span or asked.span[0] - period.seconds < first or asked.span[1] > end:
+                raise NotReadError
+        elif any(key in keys and asked.keys.get(key) != name for key, name in self.only.items()):
+            raise NotReadError

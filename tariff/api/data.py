@@ -44,15 +44,17 @@ class OpenData:
         rules: Collection[Rule] | None = None,
         progress: Progress = lambda _: None,
         only: Mapping[str, str] | None = None,
+        within: tuple[int, int] | None = None,
     ) -> Dataset:
         """Reads and checks the tables that some rules need, or else all of them.
 
-        With `only`, a table with a period may leave out the rows of other names for those keys.
+        With `only`, a table with a period may leave out the rows of other names for those keys,
+        or else those outside the span `within`.
         """
         wanted = None if rules is None else tables_needed(self.program, self.layout, rules)
-        if only:
+        if only or within:
             with suppress(TariffError):  # The other rows may settle what these leave in doubt.
-                return load(self.database, self.layout, wanted, progress, only=only)
+                return load(self.database, self.layout, wanted, progress, only=only, within=within)
         return load(self.database, self.layout, wanted, progress)
 
 

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 from engine.data.dataset import Dataset
 from engine.data.store import KeyValues, Store
 from engine.exact.trace import Step
+from engine.explain.excerpts import excerpts_for
 from engine.explain.question import Question, answer, ask, read_keys, rules_behind
 from engine.explain.series import foremost_step, through_the_day
-from engine.explain.stores import OneNameStore, OtherNameError
+from engine.explain.stores import ExcerptStore, NotReadError
 from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.model.periods import to_date
@@ -106,7 +107,7 @@ class Memo(Report):
 
     def _chart(self, format: ChartFormat) -> Picture | None:
         series = None
-        with suppress(OtherNameError):
+        with suppress(NotReadError):
             series = through_the_day(foremost_step(self._step)) if format else None
         if not format or not series:
             return None
@@ -136,10 +137,12 @@ def explain(
     program = book._program
     question = question_for(program, name, keys, rows)
     origin, rules = Origin(book, data), rules_behind(program, question.rule)
-    if only := _one_name(origin, question):
-        # Most memos need one name's rows. Any that needs more, or fails, is tried on all.
-        with suppress(OtherNameError, TariffError):
-            store = OneNameStore(origin.opened.read(rules, progress, only), only)
+    large = sum(file.stat().st_size for file in origin.opened.files) >= _SMALL_DATA
+    for only, within in excerpts_for(program, question) if large else ():
+        # A memo that needs more rows, or that fails, is tried on all of them.
+        with suppress(NotReadError, TariffError):
+            part = origin.opened.read(rules, progress, only, within)
+            store = ExcerptStore(part, only, within, part.in_one_pass)
             return Memo(answer(program, store, question), origin, rows)
     dataset = origin.opened.read(rules, progress)
     progress("Explaining")
@@ -183,21 +186,6 @@ def question_for(program: Program, name: str, keys: Keys | None, rows: int = ROW
 
 def written(keys: Keys | None) -> dict[str, str]:
     return {key: str(value) for key, value in (keys or {}).items()}
-
-
-def _one_name(origin: Origin, question: Question) -> dict[str, str]:
-    """The one name whose rows are likely to be enough, where the data is large."""
-    program, rule = origin.book._program, question.rule
-    if (
-        question.is_total
-        or not rule.rows
-        or sum(f.stat().st_size for f in origin.opened.files) < _SMALL_DATA
-    ):
-        return {}
-    tables = [program.schema.tables[name] for name in program.row_tables(rule.rows)]
-    names = (key for key in rule.keys if program.schema.keys[key].type.kind == "entity")
-    shared = [key for key in names if all(key in table.keys for table in tables)]
-    return {key: str(question.keys[key]) for key in shared[:1]}
 
 
 def _day_of_text(step: Step) -> str | None:

@@ -39,6 +39,8 @@ def main(arguments: list[str] | None = None) -> None:
         traceback.print_exc()
         say("This is a fault in tariff itself, and no result of this command holds.", sys.stderr)
         sys.exit(OWN_FAULT)
+    finally:
+        gc.freeze()  # Or Python would search all those objects several times on its way out.
 
 
 def _execute(arguments: list[str]) -> None:

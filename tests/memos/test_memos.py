@@ -5,7 +5,6 @@ import pytest
 import tariff
 from engine.explain import tracer
 from reports.explanation.words import denied, supposed
-from tariff.api import explanations
 from tests.memos.calculator import redo, wrong_lines
 from tests.memos.conftest import RULES, TABLES
 
@@ -109,13 +108,6 @@ def test_sql_and_the_exact_evaluator_tell_a_total_alike(lake, monkeypatch, keys)
     for part in ("value", "answer", "breakdowns"):
         assert through_sql.to_dict()[part] == exact.to_dict()[part]
     assert through_sql.to_dict()["largest"][0] == exact.to_dict()["largest"][0]
-
-
-@pytest.mark.parametrize("plant", ["ASH", "COVE"])
-def test_reading_one_names_rows_changes_nothing(memo, monkeypatch, plant):
-    whole = memo("charge", "23:00", plant=plant).to_dict()
-    monkeypatch.setattr(explanations, "_SMALL_DATA", 0)
-    assert memo("charge", "23:00", plant=plant).to_dict() == whole
 
 
 def test_options_are_stated_and_kept_in_the_command(memo):

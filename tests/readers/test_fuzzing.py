@@ -81,7 +81,6 @@ def test_the_one_pass_reader_accepts_only_what_the_full_one_reads_alike(files, m
     clean = METER.replace(":50,", ":50:00-07:00,").replace("00:00,", "07:00:00Z,")
 
     def outcome(text, fewest_bytes):
-        monkeypatch.setattr("engine.data.express.FEWEST_BYTES", fewest_bytes)
         monkeypatch.setattr("engine.readers.delimited.LARGE_BYTES", fewest_bytes)
         data = files(meter=text.encode(), plants=PLANTS)
         try:
