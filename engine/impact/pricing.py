@@ -13,6 +13,7 @@ from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.impact.amounts import Moved, Totals, by_party_and_day, moved_most, party_of, period_of
 from engine.impact.merged import merge
+from engine.impact.paired import differing_rows
 from engine.impact.variants import Part, other_readings, parts_of
 from engine.model import expressions as ex
 from engine.model.faults import Fault
@@ -102,14 +103,16 @@ class Pricing:
         self.merged = merge(self.programs, [*(rule.id for rule in self.rules), *named])
         wanted = [self.merged.rule(p, rule.id) for p in self.programs for rule in self.headlines]
         fine = [rule for rule in self._finest() if self._differs(rule)]
-        wanted += [self.merged.rule(p, rule.id) for p in (self.old, self.new) for rule in fine]
+        paired = {rule: self._paired(rule, progress) for rule in fine}
+        apart = [rule for rule in fine if not paired[rule]]
+        wanted += [self.merged.rule(p, rule.id) for p in (self.old, self.new) for rule in apart]
         self.planned = {rule: _with_party(rule) for rule in wanted if rule}
         at_own_rows = dict.fromkeys(self.planned.values())
         self.job = Job(self.merged.program, dataset, at_own_rows, progress=progress)
         self._refuse_faults()
         impact = Impact([self._priced(rule) for rule in self.headlines], notes=list(dataset.notes))
         for rule in fine:
-            sides = (self._result(self.old, rule), self._result(self.new, rule))
+            sides = paired[rule] or (self._result(self.old, rule), self._result(self.new, rule))
             impact.rows.append((rule, *moved_most(*sides, _MOST_MOVED)))
         if not any(each.old or each.new for each in impact.totals):
             raise error("there is no data for any of the results")
@@ -118,6 +121,12 @@ class Pricing:
     def _finest(self) -> list[Rule]:
         ids = {rule.id for rule in self.rules}
         return [rule for rule in self.rules if not _summed(rule) & ids]
+
+    def _paired(self, rule: Rule, progress: Callable[[str], None]) -> tuple[Result, Result] | None:
+        old, new = (self.merged.rule(program, rule.id) for program in (self.old, self.new))
+        if rule in self.headlines or not (old and new):
+            return None
+        return differing_rows(self.merged.program, self.dataset, old, new, progress)
 
     def _differs(self, rule: Rule) -> bool:
         return self.merged.rule(self.old, rule.id) is not self.merged.rule(self.new, rule.id)

@@ -106,3 +106,12 @@ def test_a_result_that_the_data_leaves_at_zero_under_both_texts(amended, tables)
     amendment = "amend rule charge per site, interval: $ = when idle then b * price otherwise $0"
     (total,) = diff(amended(original, amendment), "old", "new", data=tables()).impact.totals
     assert (Decimal(total.old), Decimal(total.new)) == (0, 0)
+
+
+def test_the_rows_behind_a_total_move_as_they_do_alone(book, tables):
+    folder = tables()
+    alone, behind = (
+        diff(book, "old", "new", data=folder, rules=rules).impact.rows
+        for rules in (["charge"], ["charge", "bill"])
+    )
+    assert behind == alone
