@@ -104,6 +104,8 @@ class Witness:
             blanks = [] if read.required else [None]
             figures = self.world.habits.figures.get(read.name, [])
             others = [] if value in figures else [*figures, *_rounder(value, read.type)]
+            # The solver likes to give a free text the value of some unrelated choice.
+            others = list(ascii_uppercase[:4]) if read.type.kind == "text" else others
             for simpler in [*blanks, *others]:
                 if simpler is None or within(simpler, read.at_least, read.at_most):
                     rows = best.tables[read.table]
