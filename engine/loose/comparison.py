@@ -12,6 +12,7 @@ from engine.loose.general import General
 from engine.loose.meaning import Meaning
 from engine.loose.readings import Range, Reading, Summed, is_condition, read_pair
 from engine.loose.steep import MOST_DEGREE, degree, same_when_tidied, witness_at_small_numbers
+from engine.loose.units import refuse_other_units
 from engine.loose.written_out import Sizes, TooManyTermsError, WrittenOut, is_open, sizes_to_try
 from engine.model.types import NUMBER, YES_NO, Type, Value
 from engine.proof.budget import SOLVER_LOCK
@@ -54,6 +55,8 @@ def compare_formulas(old: Source, new: Source, seconds: float) -> Compared:
     with SOLVER_LOCK:
         steep = max(degree(found.old.body), degree(found.new.body)) > MOST_DEGREE
         (_decide_plainly if steep else _decide)(found, seconds)
+    if found.verdict == "equivalent":
+        refuse_other_units(found.old.body, found.new.body)
     return found
 
 

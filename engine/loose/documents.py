@@ -9,7 +9,7 @@ from pathlib import Path
 
 from engine.loose.comparison import Compared, compare_formulas
 from engine.loose.word_files import Passage, changed_passages
-from grammar.problems import Problem, Source, TariffError
+from grammar.problems import Problem, Source, Span, TariffError, error
 
 _SIGNS = re.compile(
     r"[=<>≤≥]|[\w)]\s*[*\N{MULTIPLICATION SIGN}+]\s*[\w(]|\b(min|max|abs)\s*\(", re.I
@@ -80,6 +80,10 @@ def _revised(passage: Passage, seconds: float) -> list[Revised]:
         if old != new:
             before, now = (f"paragraph {passage.number} {side}" for side in ("before", "after"))
             try:
+                if legend := _LEGEND.search(new) or _LEGEND.search(old):
+                    message = "its legend has changed, and with it perhaps what the names mean"
+                    help = f"read `{legend[0].strip(',; ')[:60]}`, then compare the formulas alone"
+                    raise error(message, Span(Source(now, new), 0, 1), help)
                 compared = compare_formulas(Source(before, old), Source(now, new), seconds)
                 found.append(Revised(passage, compared.verdict, compared))
             except TariffError as refusal:

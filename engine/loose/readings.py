@@ -154,11 +154,21 @@ def _indexed(node: Node, fixed: set[str], outside: set[Variable]) -> Node:
     body, found = node.body, _indices(node, subscripts_in(node.body), fixed)
     for index, over in reversed(found):
         for each in walk(body):
-            for subscript in each.subscripts if isinstance(each, Variable) else ():
-                if subscript != index and index in re.split(r"[\W_]", subscript):
-                    raise error(f"`{subscript}` is not a plain index", each.span)
+            if isinstance(each, Variable):
+                _refuse_hidden_index(each, index)
         body = Summed(node.span, "", "", body, index, over)
     return body
+
+
+def _refuse_hidden_index(variable: Variable, index: str) -> None:
+    """`P_{1j}` or `P^{jt}` would pass for the same value in every term of a sum over `j`."""
+    for script in {*variable.subscripts, *variable.name.split("^")[1:]} - {index}:
+        if index in re.split(r"[\W_]", script):
+            raise error(f"`{script}` is not a plain index", variable.span)
+        pieces = re.findall(r"[a-z]+|[A-Z]+|[^\W\d_]", script) * (script.lower() not in LABELS)
+        if any(index in each and len(each) <= 3 and each.lower() not in LABELS for each in pieces):
+            help = f"if it does, put `{index}` among the subscripts, with commas between them"
+            raise error(f"`{script}` may or may not hold the index `{index}`", variable.span, help)
 
 
 def _over_rows(total: Total, outside: set[Variable]) -> Node:

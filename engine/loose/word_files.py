@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -17,11 +18,14 @@ from grammar.problems import error
 MAX_BYTES = 50_000_000
 
 _TRACKED = ("ins", "del", "moveFrom", "moveTo")
+_SIGN = r"[-+*/\N{MINUS SIGN}\N{EN DASH}\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}\N{DIVISION SIGN}]"
+_OPEN_START = re.compile(rf"[\s{{]*(?:{_SIGN}|\\times|\\cdot)")
+_OPEN_END = re.compile(rf"(?:{_SIGN}|[=(]|\\times|\\cdot)\s*$")
 
 
 @dataclass(frozen=True)
 class Passage:
-    """A paragraph, or several if a break between them was itself changed.
+    """A paragraph, or several if a formula runs on or a break between them was changed.
 
     `equations` are those in it that can be read without the words around them, old and new.
     """
@@ -39,9 +43,28 @@ def changed_passages(path: Path) -> list[Passage]:
         help = "turn on Track Changes, or make one such file with Review > Compare in Word"
         raise error("this file has no tracked changes", help=help, place=str(path))
     try:
-        return [each for each in _passages(body) if each.old != each.new]
+        return [each for each in _continued(_passages(body)) if each.old != each.new]
     except RecursionError:
         raise error("this file is nested too deeply to read", place=str(path)) from None
+
+
+def _continued(passages: Iterator[Passage]) -> list[Passage]:
+    """Joins a formula to the paragraphs that go on with it."""
+    found: list[Passage] = []
+    for each in passages:
+        last = found[-1] if found else None
+        sides = [(last.old, each.old), (last.new, each.new)] if last else []
+        if last and any(_goes_on(*side, last.has_equation) for side in sides):
+            old, new = (" ".join(side).strip() for side in sides)
+            found[-1] = Passage(last.number, old, new, last.has_equation or each.has_equation)
+        else:
+            found.append(each)
+    return found
+
+
+def _goes_on(before: str, after: str, has_equation: bool) -> bool:
+    formula = has_equation or "=" in before
+    return bool(formula and after and (_OPEN_START.match(after) or _OPEN_END.search(before[-20:])))
 
 
 def _passages(body: Element) -> Iterator[Passage]:

@@ -61,6 +61,7 @@ UNITS = {
     for prefix, power in (("k", -3), ("M", 0), ("G", 3))
     for hours in ("", "h")
 }
+FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
 
 # Subscripts that are words, where others such as `ijt` are indices run together.
 _LABELS = (

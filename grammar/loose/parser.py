@@ -84,7 +84,7 @@ def _opened(method: Any) -> Any:
 class _Builder(lark.Transformer[lark.Token, Any]):
     @_opened
     def number(self, token: Token) -> Node:
-        return syntax.Amount(token.span, token.value, None)
+        return syntax.Amount(token.span, *token.value)
 
     @_opened
     def name(self, token: Token) -> Node:

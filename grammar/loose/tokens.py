@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from grammar.loose.notations import GREEK, SIGNS, UNITS
+from grammar.loose.notations import FRACTIONS, GREEK, SIGNS, UNITS
 from grammar.problems import Source, Span, TariffError, error
 
 MAX_DIGITS = 40
@@ -25,7 +26,8 @@ _NUMBER = re.compile(r"(\\?\$)?([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([-+]?[0-9]+))?(
 _UNIT = re.compile(
     rf"(?:\s|\\[,; ])*(/)?(\\(?:text|mathrm)\{{\s*)?({'|'.join(UNITS)})\b(?(2)\s*\}})"
 )
-_LETTERS = r"[^\W_²³¹\u2070-\u209f]"
+_MINUTES = r"\s*min(?:utes?)?\b(?!\s*(?:[([{]|\\))"
+_LETTERS = rf"[^\W_²³¹\u2070-\u209f{FRACTIONS}]"
 # An underscore joins words, unless one last character follows it: that is a subscript.
 _WORD = re.compile(
     rf"(?!\d){_LETTERS}+"
@@ -82,6 +84,12 @@ class _Scanner:
     def _next(self) -> None:
         if number := self._take(_NUMBER):
             self._number(number)
+        elif part := self._take(f"[{FRACTIONS}]"):
+            self._emit(
+                "NUMBER", (Fraction(unicodedata.numeric(part[0])).limit_denominator(8), None)
+            )
+        elif short := self._take(r"\\[dt]?frac\s*([0-9])\s*([1-9])(?![0-9.])"):
+            self._emit("NUMBER", (Fraction(int(short[1]), int(short[2])), None))
         elif font := self._take(_FONT):
             words = font[1].replace("\\_", "_").replace("\\ ", " ").strip(" ,:").split()
             if all(word.lower() in SIGNS for word in words):
@@ -114,14 +122,27 @@ class _Scanner:
         if self._take(r"\.[0-9]"):
             raise self._error("this number has two decimal points")
         value = Fraction(digits) * Fraction(10) ** int(exponent or 0) / (100 if percent else 1)
+        if not money and self._take(r"\s*(?:cents?\b|¢)"):
+            money, value = "$", value / 100
+        scale, unit = self._unit(bool(money))
+        self._emit("NUMBER", (value * scale, unit))
+
+    def _unit(self, money: bool) -> tuple[Fraction, str | None]:
+        """The unit after a number, as a multiple of the base unit that it is converted to."""
         before = self.at
-        unit = self._take(_UNIT)
-        if unit and bool(unit[1]) == bool(money):
-            value *= Fraction(10) ** (UNITS[unit[3]] * (-1 if money else 1))
-        else:
-            self.at = before
-        value /= 60 if self._take(r"\s*min(?:utes?)?\b(?!\s*(?:[([{]|\\))") else 1
-        self._emit("NUMBER", value)
+        if (unit := self._take(_UNIT)) and bool(unit[1]) == money:
+            scale = Fraction(10) ** (UNITS[unit[3]] * (-1 if money else 1))
+            return scale, f"{'$/' * money}M{unit[3][1:]}"
+        self.at = before
+        if money:
+            return Fraction(1), "$"
+        if self._take(_MINUTES):
+            return Fraction(1, 60), "hour"
+        if self._take(r"\s*(?:hours?|hrs?)\b(?![_\[])"):
+            return Fraction(1), "hour"
+        if self._take(r" +h\b(?![_\[^'])"):
+            raise self._error("this could be hours or a product", "write `hours`, or `* h`")
+        return Fraction(1), None
 
     def _word(self, word: str) -> None:
         kind, value = SIGNS.get(word if word[0] == "\\" else word.lower(), ("NAME", word))

@@ -68,7 +68,7 @@ def as_read(node: syntax.Node) -> Formula:
             below = ",".join(each.partition("#")[0] for each in node.subscripts)
             return tree.Name(node.name.partition("#")[0], subscript=below)
         case syntax.Amount():
-            return tree.Literal(_exact(node.number))
+            return tree.Literal(_with_unit(node))
         case Power():
             return tree.Power(as_read(node.base), node.exponent)
         case Summed(range=over):
@@ -85,6 +85,11 @@ def as_read(node: syntax.Node) -> Formula:
         return tree.Prefix("not", operands[0])
     called = node.operator in ("min", "max", "abs", "round")
     return tree.Call(node.operator, operands) if called else tree.Infix(node.operator, operands)
+
+
+def _with_unit(amount: syntax.Amount) -> str:
+    number, unit = _exact(amount.number), amount.unit or ""
+    return f"${number}{unit[1:]}" if unit.startswith("$") else f"{number} {unit}".strip()
 
 
 def _chain(chain: Chain) -> Formula:

@@ -18,6 +18,11 @@ SAME = [
     ("2(a + b)", "2a + 2b"),
     ("3% * p_max", "0.03 * p_max"),
     ("max(5 MW, x)", "max(5000 kW, x)"),
+    ("6 MW * 10 min", "1 MWh"),
+    ("x * 1 hour", "x * 60 min"),
+    ("12 cents/kWh * e", "$120/MWh * e"),
+    ("½x", r"\frac12 x"),
+    (r"\sum_i Q_i * P_{Bid} * R^{DA}", r"P_{Bid} * R^{DA} * \sum_i Q_i"),
     ("min(5,100)", "5"),
     ("2 min(a, b) * 10 min", "min(a, b) / 3"),
     ("IF(a > b, a, b)", "MAX(a; b)"),
@@ -69,6 +74,11 @@ REFUSED = [
     (r"\pm a", "cannot be read"),
     (r"\sum_{i=1}^{k} x_{i,k}", "could run over"),
     (r"\sum_k x_{k-1}", "not a plain index"),
+    (r"\sum_j Q_j * P_{1j}", "may or may not hold the index"),
+    (r"\sum_j Q_j * P_{DAj}", "may or may not hold the index"),
+    (r"\sum_j Q_j * P^{jt}", "may or may not hold the index"),
+    ("x * 1 h", "hours or a product"),
+    ("2½", "sign is missing"),
     ("(a + b]", "does not match"),
     ("a +", "stops short"),
     ("", "no formula"),
@@ -98,6 +108,21 @@ def test_different(old, new):
 def test_refused(text, cause):
     with pytest.raises(TariffError, match=cause):
         compare(text, "a")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("max(5 MW, x)", "max(5 MWh, x)"),
+        ("$5", "5000 kW"),
+        ("2 MW + 3 MW", "5 MWh"),
+        ("5 MW * x + 5 MWh", "5 MWh * x + 5 MWh"),
+        ("5 MW * 10 min", "5 MWh * 10 min"),
+    ],
+)
+def test_the_same_figure_in_another_unit_is_not_equivalent(old, new):
+    with pytest.raises(TariffError, match="of another kind"):
+        compare(old, new)
 
 
 def test_a_refusal_says_where(cli):

@@ -121,3 +121,21 @@ def test_files_with_nothing_to_compare_are_refused(document, tmp_path):
     (tmp_path / "broken.docx").write_text("A = x")
     with pytest.raises(TariffError, match="not a Word document"):
         compare(tmp_path / "broken.docx")
+
+
+@pytest.mark.parametrize(
+    "paragraphs",
+    [
+        [run("C = ") + tracked("del", run("a + b")) + tracked("ins", run("b + a")), run("* c")],
+        [run("C = c *"), tracked("del", run("a + b")) + tracked("ins", run("b + a"))],
+        [run("C = a + b"), whole("ins", "- losses")],
+    ],
+)
+def test_a_formula_runs_on_into_the_next_paragraph(document, paragraphs):
+    assert [each.verdict for each in compare(document(*paragraphs)).formulas] == ["different"]
+
+
+def test_a_changed_legend_keeps_a_formula_from_being_judged(document):
+    legend = run("C = a * R, where R = ") + tracked("del", run("0.5")) + tracked("ins", run("1"))
+    with pytest.raises(TariffError, match="legend has changed"):
+        compare(document(legend))
