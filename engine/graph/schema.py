@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 from zoneinfo import ZoneInfo, available_timezones
@@ -36,7 +37,7 @@ def build_schema(book: Rulebook, text: Text) -> Schema:
         schema.keys[period.name] = KeySpec(period.name, types.period_type(period))
     problems = Problems()
     for kind, declare in (("unit", _declare_unit), ("period", _declare_period)):
-        for each in book.declared(kind):
+        for each in _those_used_first(book.declared(kind)):
             with problems.gathering():
                 declare(schema, each)
     problems.raise_if_any()
@@ -95,6 +96,19 @@ def _calendar(book: Rulebook) -> Calendar:
     except (KeyError, ValueError, OSError):
         help = did_you_mean(zone.text, available_timezones()) or 'as in "America/Los_Angeles"'
         raise error(f"`{zone.text}` is not a time zone", zone.span, help) from None
+
+
+def _those_used_first(units: list[Declaration]) -> list[Declaration]:
+    """A unit may be defined by one that is declared later. A circle is left to fail as unknown."""
+    ordered: list[Declaration] = []
+    waiting = list(units)
+    while waiting:
+        names = {each.name.text for each in waiting}
+        uses = (re.findall(r"\w+", each.body.span.text) if each.body else [] for each in waiting)
+        ready = [each for each, used in zip(waiting, uses, strict=True) if names.isdisjoint(used)]
+        ordered += ready or waiting
+        waiting = [each for each in waiting if not any(each is done for done in ordered)]
+    return ordered
 
 
 def _declare_unit(schema: Schema, unit: Declaration) -> None:
