@@ -83,3 +83,13 @@ def test_each_change_of_the_compliance_filing_has_its_item(caiso):
     changes = caiso._program.book.version("am54_compliance").changes
     items = {change.syntax.words("item") for change in changes if change.kind != "input"}
     assert items == {*"ABCDEFGHI", "J1", "J2"}
+
+
+def test_a_member_of_an_unlisted_aggregation_does_not_escape_unnoticed(data):
+    folder = data(
+        resources="resource,sc,zone,kind,pmax,aggregation\nG,A,Z,generating_unit,100,N/A",
+        meter="resource,interval,metered\nG,2004-07-20 14:00,12",
+        prices="zone,interval,zonal_price\nZ,2004-07-20 14:00,60",
+    )
+    found = tariff.run("caiso", folder, "udp").findings["aggregation_is_listed"]
+    assert [row["aggregation"] for row in found] == ["N/A"]
