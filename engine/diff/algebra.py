@@ -13,6 +13,7 @@ from typing import Any
 import sympy
 
 from engine.diff.changes import Gap
+from engine.diff.legible import is_legible
 from engine.diff.overlay import OLD
 from engine.graph.rules import CLAUSE_KINDS
 from engine.model import expressions as ex
@@ -35,15 +36,17 @@ def gaps_between(world: World, old: ex.Expr, new: ex.Expr) -> list[Gap]:
     before = tuple(name for sort, name in names.items() if sort in map(type, peeled))
     kind, old, new = quantity(new.type.unit), _formula(world, old), _formula(world, new)
     gaps = []
-    for ours, theirs, test, otherwise in _branches(world, old, new):
+    for place, (ours, theirs, test, otherwise) in enumerate(_branches(world, old, new)):
         if world.fingerprint(ours) != world.fingerprint(theirs):
             forms = (_Algebra(world, split).difference(ours, theirs) for split in (True, False))
             if not (amount := min(filter(None, forms), key=_size, default=None)):
                 return []
+            if not is_legible(world, amount, *filter(None, [test])):
+                return []
             if isinstance(amount, ex.Const) and amount.type.measures(kind.unit):
                 amount = replace(amount, type=kind)
             if not (isinstance(amount, ex.Const) and not amount.value):
-                gaps.append(Gap(amount, test, otherwise, before))
+                gaps.append(Gap(amount, test, otherwise, before, later=bool(test and place)))
     return gaps
 
 
@@ -97,8 +100,11 @@ class _Algebra:
         self.symbols: dict[object, Any] = {}
         self.atoms: dict[Any, ex.Expr] = {}
         self.units: dict[Any, str] = {}
+        self.written: dict[units.Dimension, units.Unit] = {}
+        self.behind_old: set[str] = set()
 
     def difference(self, old: ex.Expr, new: ex.Expr) -> ex.Expr | None:
+        self.behind_old = {n.name for n in self.world.reach([old]) if isinstance(n, ex.Ref)}
         whole = self._term(new) - self._term(old)
         if _expanded_size(whole) > _MOST_TERMS:
             return None
@@ -106,6 +112,8 @@ class _Algebra:
         if sympy.count_ops(top) + sympy.count_ops(bottom) > _MOST_FACTORED:
             return None
         factored = sympy.factor(top / bottom)
+        if any(len({*map(self._units_of, each.args)}) > 1 for each in factored.atoms(sympy.Add)):
+            factored = sympy.collect(sympy.expand(factored), [*self.units], sympy.factor)
         used = [self.atoms[symbol] for symbol in factored.free_symbols if symbol in self.atoms]
         whole_sides = {self.world.fingerprint(bare(each)) for each in (old, new)}
         unopened = [each for each in used if self.world.fingerprint(bare(each)) in whole_sides]
@@ -115,9 +123,13 @@ class _Algebra:
             return None
         return self._expr(factored) if sympy.count_ops(factored) <= _LONGEST else None
 
+    def _units_of(self, term: Any) -> Any:
+        return term.as_independent(*self.units, as_Add=False)[1]
+
     def _term(self, expr: ex.Expr) -> Any:
         match plain := expr.operand if isinstance(expr, ex.AsOf) else expr:
             case ex.Const(value=Fraction() | int() as value) if plain.type.kind == "number":
+                self.written.setdefault(plain.type.unit.dimension, plain.type.unit)
                 powers = (self._unit(base) ** power for base, power in plain.type.unit.dimension)
                 return sympy.Mul(sympy.Rational(value.numerator, value.denominator), *powers)
             case ex.Op(operator="+" | "-" | "*" | "/" | "negative" as sign):
@@ -141,14 +153,14 @@ class _Algebra:
         return self.symbols[identity]
 
     def _unfolded(self, used: ex.Ref) -> ex.Expr | None:
-        """A parameter that has two values, or a plain step that only one text has."""
+        """A parameter that has two values, or a plain step that the two sides do not share."""
         rules = self.world.rules
         rule, other = rules[used.name], rules.get(used.name + OLD)
         if isinstance(rule.meaning, ex.Const):
             differs = other and getattr(other.meaning, "value", None) != rule.meaning.value
             return rule.meaning if differs or used.name.endswith(OLD) else None
         at_own_keys = tuple(getattr(key, "variable", None) for key in used.keys) == rule.keys
-        lone = used.name.endswith(OLD) or not other
+        lone = used.name.endswith(OLD) or not other or other.id in self.behind_old
         arithmetic = isinstance(rule.meaning, ex.Op) and rule.meaning.operator in "+-*/"
         return rule.meaning if lone and at_own_keys and arithmetic else None
 
@@ -178,20 +190,20 @@ class _Algebra:
             (self.atoms[base] if base.is_Symbol else self._expr(base), powers[base])
             for base in sorted(powers.keys() - self.units.keys(), key=sympy.default_sort_key)
         ]
-        return _product(Fraction(int(size.p), int(size.q)), dimension, factors)
+        unit = units.base_unit(dimension)
+        unit = self.written.get(dimension, unit) if dimension else unit
+        return _product(Fraction(int(size.p), int(size.q)), unit, factors)
 
 
 def _has_minus(total: Any) -> bool:
     return any(part.could_extract_minus_sign() for part in total.args)
 
 
-def _product(
-    size: Fraction, dimension: units.Dimension, factors: list[tuple[ex.Expr, int]]
-) -> ex.Expr:
+def _product(size: Fraction, unit: units.Unit, factors: list[tuple[ex.Expr, int]]) -> ex.Expr:
     above = [factor for factor, power in factors for _ in range(power)]
     below = [factor for factor, power in factors for _ in range(-power)]
-    unit = units.base_unit(dimension)
-    unit = units.MINUTES if unit.dimension == units.HOURS.dimension and abs(size) < 1 else unit
+    dimension = unit.dimension
+    unit = units.MINUTES if dimension == units.HOURS.dimension and abs(size) < 1 else unit
     if not dimension and above and 10**12 % size.denominator:
         below, size = (
             [ex.Const(NUMBER, Fraction(size.denominator)), *below],

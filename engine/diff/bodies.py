@@ -84,7 +84,8 @@ class Bodies:
             yield "applies" if applies else "value", (old.meaning, new.meaning)
         ours, theirs = old.outcome, new.outcome
         if ours and theirs and fits(ours.type, theirs.type) and mark(ours) != mark(theirs):
-            both = ex.Logic(YES_NO, "and", (old.meaning, new.meaning))
+            both: ex.Expr = ex.Logic(YES_NO, "and", (old.meaning, new.meaning))
+            both = new.meaning if mark(old.meaning) == mark(new.meaning) else both
             nothing = ex.Fail(theirs.type, Fault(FaultKind.ABSENT))
             given = [ex.Cases(theirs.type, ((both, each),), nothing) for each in (ours, theirs)]
             yield "value", (given[0], given[1])

@@ -26,6 +26,7 @@ class Test:
 class Gap:
     """New less old, in the case whose test is `when` or else in all others.
 
+    If it is a `later` case, it holds only where no earlier one does.
     `before` names what is left out of account: `clauses`, `rounding`.
     """
 
@@ -33,6 +34,7 @@ class Gap:
     when: Expr | None = None
     otherwise: bool = False
     before: tuple[str, ...] = ()
+    later: bool = False
 
 
 @dataclass

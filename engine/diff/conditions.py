@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from engine.diff.changes import Evidence, Test
+from engine.diff.legible import is_legible
 from engine.diff.overlay import OLD
 from engine.graph.rules import CLAUSE_KINDS
 from engine.model import expressions as ex
@@ -45,6 +46,8 @@ def add_conditions(evidence: Evidence, seconds: float) -> None:
         given += [t.equal(value, proof.encoder.unknowns.constant(it)) for value, it in chosen]
     finder = _Finder(proof.solver, claims, given[1:])
     lines = finder.lines(given)
+    if not is_legible(evidence.world, *(claim.test.condition for line in lines for claim in line)):
+        return
     evidence.only_when = [[claim.test for claim in line] for line in lines if line]
     whole = t.any_of(*(t.all_of(*(claim.term for claim in line)) for line in lines))
     evidence.under_readings = bool(given[1:]) and not finder.follows(whole, [proof.sought])
@@ -87,7 +90,8 @@ class _Finder:
 def _claims(proof: Proof, world: World, exprs: Sequence[ex.Expr]) -> list[_Claim]:
     sides = []
     for expr in exprs:
-        outcomes = {test: proof.encoder.outcome(test, proof.keys) for test in _tests(world, expr)}
+        tests = (test for test in _tests(world, expr) if is_legible(world, test))
+        outcomes = {test: proof.encoder.outcome(test, proof.keys) for test in tests}
         sides.append({t.identities([o.value])[0]: (test, o) for test, o in outcomes.items()})
     claims = []
     for identity, (test, outcome) in [*(sides[0] | sides[1]).items()][:_MOST_TESTS]:

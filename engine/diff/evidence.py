@@ -20,7 +20,9 @@ def evidence_for(
     name: str, witness: Witness, explain: bool, asked: tuple[World, Question] | None = None
 ) -> Evidence:
     found = Evidence(name, witness, *(asked or (witness.world, witness.question)))
-    if explain:
+    if explain and getattr(found.question, "aspect", None) == "rows":
+        found.direction = _direction(found)
+    elif explain:
         from engine.diff.algebra import gaps_between
 
         found.direction = _direction(found)

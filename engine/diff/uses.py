@@ -16,7 +16,7 @@ class Uses:
 
     def __init__(self, old: Graph, new: Graph, renames: Mapping[str, str]) -> None:
         self._old, self._new = _direct(old), _direct(new)
-        self._entries = new.text.entries
+        self._entries = old.text.entries
         self._direct: dict[str, dict[str, None]] = defaultdict(dict)
         self._clauses: dict[str, dict[str, None]] = defaultdict(dict)
         for graph, direct, names in ((new, self._new, {}), (old, self._old, renames)):
@@ -41,10 +41,10 @@ class Uses:
         """Those that use any of them directly, in either text."""
         return [user for user, used in self._direct.items() if not used.keys().isdisjoint(ids)]
 
-    def direct_users(self, id: str) -> list[Entry]:
-        """Those that use it in both texts."""
-        both = (user for user, used in self._new.items() if id in used)
-        return [self._entries[user] for user in both if id in self._old.get(user, ())]
+    def old_users(self, id: str) -> list[Entry]:
+        """The old forms of those that used it directly, and that the new text still has."""
+        users = (user for user, used in self._old.items() if id in used)
+        return [self._entries[user] for user in users if user in self._new]
 
 
 def _closure(edges: Mapping[str, Mapping[str, None]], id: str) -> list[str]:

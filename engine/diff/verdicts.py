@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
+from engine.diff.alone import made_alone
 from engine.diff.bodies import Bodies
 from engine.diff.changes import Change
 from engine.diff.evidence import evidence_for
@@ -139,21 +140,24 @@ class Differ:
                 change.verdict, change.obstacle = "affected", None
 
     def _add_effects(self, found: list[Change]) -> None:
-        """Shows a new value or default at work in the rules that use it directly."""
+        """Shows a new value or default at work in the old text's rules that use it directly."""
         for change in found:
-            kind, id = change.entry.kind, change.entry.id
-            if change.alters and kind in (*SETTING_KINDS, "input") and change.old:
-                bodies = Bodies(replace(self.bodies.overlay, kept={change.old.id}))
-                for user in self.uses.direct_users(id)[:_MOST_EFFECTS]:
-                    self.progress(f"Following {change.entry.name} into {user.name}")
-                    self._add_effect(change, bodies, user)
-                if kind == change.old.kind == "parameter" and change.terms == ["value"]:
-                    change.money = money_directions(self.bodies.overlay, self.uses, id)
+            old, new = change.old, change.new
+            if not (old and new and change.alters and old.kind in (*SETTING_KINDS, "input")):
+                continue
+            if not (alone := made_alone(self.bodies.overlay, old, new)):
+                continue
+            bodies = Bodies(alone)
+            for user in self.uses.old_users(old.id)[:_MOST_EFFECTS]:
+                self.progress(f"Following {new.name} into {user.name}")
+                self._add_effect(change, bodies, user)
+            if old.kind == "parameter" and change.terms == ["value"]:
+                change.money = money_directions(alone, old.id)
 
     def _add_effect(self, change: Change, bodies: Bodies, user: Entry) -> None:
         if user.kind not in ("rule", "check", "gap", *CLAUSE_KINDS):
             return
-        for question in bodies.compare(self.old.text.entries[user.id], user).questions:
+        for question in bodies.compare(user, user).questions:
             if witness := answer(bodies.world, question, _EFFECT_SECONDS).witness:
                 change.evidence.append(evidence_for(user.name, witness, explain=True))
                 return

@@ -9,10 +9,11 @@ from typing import Any
 from engine.graph.rules import SETTING_KINDS, Rule
 from engine.model import expressions as ex
 from engine.model.faults import FaultKind
+from engine.model.types import YES_NO
 from engine.model.walk import children
 from engine.proof.prover import Answer
 from engine.proof.questions import Comes, Fails, Question, sides
-from engine.proof.world import World
+from engine.proof.world import World, at_own_keys
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ def _of_rule(world: World, rule: Rule) -> Iterator[Obligation]:
         exprs = (rule.meaning, *sides(rule.meaning))
         yield Obligation("guarantee", rule, Comes(exprs=exprs, wanted=False, **about))
     if rule.kind in ("exemption", "exception"):
-        yield Obligation("applies", rule, Comes(exprs=(rule.meaning,), wanted=True, **about))
+        applies = _prevails(world, rule)
+        yield Obligation("applies", rule, Comes(exprs=(applies,), wanted=True, **about))
 
     def failing(sites: list[ex.Expr], kind: FaultKind, subject: str | None = None) -> Question:
         watched = frozenset(sites)
@@ -60,6 +62,17 @@ def _of_rule(world: World, rule: Rule) -> Iterator[Obligation]:
             yield Obligation("conflict", rule, question, tuple(stop.fault.subject.split()))
     if divisions := [node for node in nodes if _may_divide_by_zero(node)]:
         yield Obligation("division", rule, failing(divisions, FaultKind.DIVISION_BY_ZERO))
+
+
+def _prevails(world: World, clause: Rule) -> ex.Expr:
+    """An exception is of no use if an exemption holds wherever it does."""
+    holders = (rule for rule in world.rules.values() if clause.id in rule.clauses)
+    beside = (world.rules[id] for rule in holders for id in rule.clauses)
+    exemptions = [each for each in beside if each.kind == "exemption"]
+    if clause.kind != "exception" or not exemptions:
+        return clause.meaning
+    clear = (ex.Op(YES_NO, "not", (at_own_keys(world.schema, each),)) for each in exemptions)
+    return ex.Logic(YES_NO, "and", (clause.meaning, *clear))
 
 
 def _written(node: Any, seen: set[object]) -> Iterator[Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -46,6 +47,9 @@ class Unknowns:
         self._numbers = count()
         asked = (bare(node.operand) for node in nodes if isinstance(node, ex.Present))
         self._asked = {node.input for node in asked if isinstance(node, ex.Lookup)}
+        reads = {node.input for node in nodes if isinstance(node, ex.Lookup)}
+        # A blank passes for its default, unless two texts give it different ones.
+        self._forms = Counter((read.table, read.name) for read in reads)
         self._probed = {node.table for node in nodes if isinstance(node, ex.HasRow)}
         self.listed = {node.table for node in nodes if isinstance(node, ex.TableRows)}
         for node in nodes:
@@ -108,7 +112,8 @@ class Unknowns:
                 self.facts.append(value <= self.constant(read.at_most))
             counted = read.table in self._probed or read.table in self.listed
             filled = self.has_row(read.table, keys) if counted else t.TRUE
-            if read.optional or (read.required and read in self._asked):
+            twofold = self._forms[read.table, read.name] > 1
+            if read.optional or twofold or (read.required and read in self._asked):
                 filled = t.all_of(filled, t.applied(f"has {name}", keys, z3.BoolSort()))
             self.cells[identity] = Cell(read, tuple(keys), value, filled)
         return self.cells[identity]

@@ -36,7 +36,7 @@ _TOPICS = {
     "applies": (
         "Exemptions and exceptions can apply",
         "It can apply.",
-        "It can never apply: no data meets its condition.",
+        "It can never apply: no data meets its condition, or an exemption always comes first.",
         "It is not known whether it can ever apply.",
     ),
     "division": (
@@ -96,7 +96,7 @@ def audit_document(title: str, versions: list[str], results: list[Finding]) -> D
     if rows:
         blocks.append(Grid("", ["", "Proved", "Fail", "Undecided"], rows, 3))
     guarantees = [each for each in results if each.topic == "guarantee"]
-    doubted = {each.name for each in guarantees if each.verdict != "proved"}
+    doubted = {each.name for each in results if each.verdict != "proved"}
     if proved := [*dict.fromkeys(each.name for each in guarantees if each.name not in doubted)]:
         blocks.append(say("Guarantees proved", listing(proved), "."))
     totals = Counter(each.verdict for each in results)

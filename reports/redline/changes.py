@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from pydantic import BaseModel
@@ -122,7 +123,7 @@ def card_of(change: found.Change, old: Graph, new: Graph) -> Card:
             details.append(
                 say("Effect", "Where it applies under both texts, it gives another value.")
             )
-        details += evidence_details(evidence, Speller(evidence.world), evidence.name != entry.name)
+        details += _evidence_details(change, evidence)
     for name, direction in change.money.items():
         details.append(
             say(
@@ -147,21 +148,38 @@ def about(entry: Entry) -> str:
     return ", ".join(filter(None, [kind, entry.cite]))
 
 
-def evidence_details(evidence: found.Evidence, spell: Speller, used_in: bool) -> Iterator[Detail]:
+def _evidence_details(change: found.Change, evidence: found.Evidence) -> Iterator[Detail]:
+    spell, used_in = Speller(evidence.world), evidence.name != change.entry.name
+    premise = "" if used_in else _premise(change)
     if used_in:
-        yield say("Effect", f"It changes `{evidence.name}`.")
+        yield say("Effect", f"Made alone, it changes `{evidence.name}`.")
+    elif premise:
+        yield say("Basis", f"Both forms are taken {premise}.")
     for gap in evidence.gaps:
         yield say("New less old", *spell.gap(gap))
     if when := when_words(evidence, spell):
         yield say("When", "They differ ", *when, ".")
     if direction := direction_words(evidence, f"`{evidence.name}`"):
+        if premise:
+            direction = re.sub(r"(than|applied|held) before", _as_the_old_form, direction)
         yield say("Direction", direction)
     case = case_of(evidence.witness, compared=True)
-    outcome = f"The old text gives {case.old}; the new gives {case.new}."
+    before = "The old form" if premise else "The old text"
+    now = "with this change it" if used_in else "the new"
+    outcome = f"{before} gives {case.old}; {now} gives {case.new}."
     if _aspect(evidence) != "value" and {case.old, case.new} == {"yes", "no"}:
         verb = "applies" if _aspect(evidence) == "applies" else "has a row"
         outcome = f"It {verb} under the {'old' if case.old == 'yes' else 'new'} text only."
     yield from case_details(case, outcome)
+
+
+def _premise(change: found.Change) -> str:
+    """A rule's two forms are compared over the new definitions, so neither side is the old text."""
+    return f"with {listing(change.affected_by)} as amended" if change.affected_by else ""
+
+
+def _as_the_old_form(said: re.Match[str]) -> str:
+    return f"{said[1]} in its old form"
 
 
 def direction_words(evidence: found.Evidence, subject: str) -> str | None:
@@ -241,5 +259,8 @@ def _proof(change: found.Change) -> Iterator[Detail]:
     if change.entry.kind in ("input", "table", "note", "parameter", "reading"):
         yield say("Proof", "Its terms are unchanged.")
     else:
-        present = f", at the present value of {listing(change.holds_at)}" * bool(change.holds_at)
-        yield say("Proof", f"The two forms agree for all data{present}.")
+        fixed = [name for name in change.holds_at if name not in change.affected_by]
+        present = f", at the present value of {listing(fixed)}" if fixed else ""
+        premise = f", {_premise(change)}" * bool(change.affected_by)
+        caution = " Its value may still move with that amendment." * bool(change.affected_by)
+        yield say("Proof", f"The two forms agree for all data{premise}{present}.{caution}")

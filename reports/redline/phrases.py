@@ -40,6 +40,7 @@ class Speller:
 
     def gap(self, gap: Gap) -> list[Part]:
         where: list[Part] = [" where ", self(gap.when)] if gap.when else []
+        where += [" and no earlier case applies"] * gap.later
         where += [" in the last case"] * gap.otherwise
         where += [f", before {' and '.join(gap.before)}"] * bool(gap.before)
         return [self(gap.amount), *where]
