@@ -43,12 +43,17 @@ def code_table(program: Program, mapped: Mapping[str, str]) -> dict[str, dict[st
         for code in filter(None, (rule.name, charge_code(rule))):
             table.setdefault(code, {})[rule.name] = 1
     for code, written in mapped.items():
+        table = {k: rules for k, rules in table.items() if k in mapped or not same_code(k, code)}
         names = [name.strip() for name in written.split(",")]
         table[code] = {
             money_rule(program, n.removeprefix("-")).name: -1 if n.startswith("-") else 1
             for n in names
         }
     return table
+
+
+def same_code(one: str, other: str) -> bool:
+    return one.casefold() == other.casefold()
 
 
 def money_rule(program: Program, name: str) -> Rule:

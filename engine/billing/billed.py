@@ -3,190 +3,134 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from contextlib import closing
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import get_args
 
-from engine.billing.charges import is_money
-from engine.data.cells import read_value
-from engine.data.feeds import DateOrder
+from engine.billing.amounts import same_code
+from engine.billing.columns import read_column
+from engine.billing.headings import AMOUNT, CODE, Headings, vocabulary
+from engine.data.database import Database
+from engine.data.flaws import Flaws, at, refusal
+from engine.data.raw import RawTable
 from engine.data.store import Location
 from engine.data.titles import plain
 from engine.graph.program import Program
-from engine.model.times import UnreadableError
-from engine.model.types import Type, Value, quantity
-from engine.model.units import DOLLARS
-from engine.readers.cells import TextTable, read_rows
-from grammar.problems import Problem, TariffError, did_you_mean, error, listing
+from engine.model.schema import Schema
+from engine.model.types import Value
+from engine.readers.cells import TextTable
+from engine.readers.folder import file_at, tables_in
+from engine.readers.headings import Dialect
+from grammar.problems import Problem, TariffError, error, listing
 
-CODE, AMOUNT = "code", "amount"
-
-_ALSO_CALLED = {
-    CODE: ("charge code", "code", "charge type", "rule", "charge"),
-    AMOUNT: ("amount", "billed", "billed amount", "amount billed", "settlement amount"),
-    "day": ("trade date", "trading day", "trading date", "date"),
-}
 _MOST_PROBLEMS = 10
 
 
 @dataclass(frozen=True)
 class Billed:
-    """`keys` are those that the row fills in."""
+    """`keys` are those that the row fills in. `unread` has its other cells, by header."""
 
     code: str
     keys: dict[str, Value]
     amount: Fraction
     place: Location
+    unread: dict[str, str]
 
 
 def read_statement(
     program: Program, path: Path, columns: Mapping[str, str], rule: str | None
 ) -> tuple[list[Billed], list[str]]:
-    """Also gives the headers that were not used. `rule` stands in for a column of codes."""
-    known = [CODE, AMOUNT, *program.schema.keys]
-    for name in columns.keys() - {*known}:
-        raise error(
-            f"there is no column `{name}` to name",
-            help=did_you_mean(name, known) or f"there are {listing(known)}",
-        )
-    expected = [*known, *columns.values(), *(n for names in _ALSO_CALLED.values() for n in names)]
-    tables = read_rows(path, expected)
-    readers = [_Reader(program, table, columns, rule) for table in tables]
-    usable = [reader for reader in readers if AMOUNT in reader.positions]
+    """Also gives the parts that were not used. `rule` stands in for a column of codes."""
+    dialect = Dialect(frozenset(map(plain, vocabulary(program, columns))))
+    if not path.is_file():
+        raise refusal(Location(str(path)), "there is no such file")
+    rows, unused, headers, usable = list[Billed](), list[str](), list[str](), False
+    with closing(Database()) as database:
+        for raw in tables_in(file_at(path, database.folder), dialect):
+            if not raw.headers(database):
+                continue
+            sheet = _Sheet(program, raw, database, columns)
+            headers = headers or sheet.table.headers
+            if AMOUNT in sheet.headings.positions:
+                rows, usable = rows + sheet.rows(rule or sheet.headings.rule), True
+                unused += [f'column "{header}"' for header in sheet.headings.unused.values()]
+            else:
+                unused.append(str(raw.locate()))
     if not usable:
-        headers = listing(tables[0].headers) if tables else "none"
-        help = f"name it, as in `--column amount=Total`; the columns are {headers}"
+        there = listing(headers) or "none"
+        help = f"name it, as in `--column amount=Total`; the columns are {there}"
         raise error("there is no column of amounts", help=help, place=path.name)
-    rows = [row for reader in usable for row in reader.rows()]
     if not rows:
         raise error("there is no data: this has a header and no rows", place=path.name)
-    unused = [f"column {header}" for reader in usable for header in reader.unused]
-    return rows, list(
-        dict.fromkeys(unused + [str(r.table.place) for r in readers if r not in usable])
-    )
+    return rows, list(dict.fromkeys(unused))
 
 
-class _Reader:
+def with_known_codes(billed: list[Billed], known: Collection[str]) -> list[Billed]:
+    """Case carries no meaning in a code, unless it tells two known ones apart."""
+    spelt = {}
+    for code in {row.code for row in billed} - {*known}:
+        if len(alike := [each for each in known if same_code(each, code)]) == 1:
+            spelt[code] = alike[0]
+    return [replace(row, code=spelt[row.code]) if row.code in spelt else row for row in billed]
+
+
+class _Sheet:
     def __init__(
-        self, program: Program, table: TextTable, columns: Mapping[str, str], rule: str | None
+        self, program: Program, raw: RawTable, database: Database, columns: Mapping[str, str]
     ) -> None:
-        self.program, self.table, self.rule = program, table, rule
-        self.positions: dict[str, int] = {}
-        for name in (*program.schema.keys, AMOUNT, CODE):
-            self._find(
-                name,
-                [columns[name]] if name in columns else [name, *_ALSO_CALLED.get(name, ())],
-                name in columns,
-            )
-        money = [each.name for each in program.rules.values() if is_money(each)]
-        self.problems: list[Problem] = []
-        # A result file of our own has the rule's name over its amounts.
-        for name in money:
-            if AMOUNT not in self.positions and (at := self._matching([name])):
-                self.positions = {k: v for k, v in self.positions.items() if v != at[0]}
-                self.positions[AMOUNT], self.rule = at[0], rule or name
+        self.schema, self.raw, self.database = program.schema, raw, database
+        headers, self.relation = raw.headers(database), raw.open(database)
+        texts = ", ".join(f"trim(coalesce(c{i}::VARCHAR, ''))" for i in range(len(headers)))
+        found = database.query(f'SELECT "#row", {texts} FROM {self.relation} ORDER BY 1')
+        self.table = TextTable(raw.locate(), headers, [(raw.locate(n), row) for n, *row in found])
+        self.headings = Headings(program, self.table, columns)
 
-    @property
-    def unused(self) -> list[str]:
-        return [h for at, h in enumerate(self.table.headers) if at not in self.positions.values()]
-
-    def rows(self) -> list[Billed]:
-        if CODE not in self.positions and not self.rule:
+    def rows(self, rule: str | None) -> list[Billed]:
+        positions, problems, found = self.headings.positions, list[Problem](), []
+        if CODE not in positions and not rule:
             help = "name it, as in `--column code=Charge`, or say what all rows are: `--rule NAME`"
-            raise error(
-                "there is no column of charge codes", help=help, place=str(self.table.place)
-            )
-        schema = self.program.schema
-        order = sorted(self.positions, key=self.positions.__getitem__)
-        kinds = {name: schema.keys[name].type for name in order if name in schema.keys}
-        values = {
-            name: self._column(name, kind)
-            for name, kind in (kinds | {AMOUNT: quantity(DOLLARS)}).items()
-        }
-        found = []
-        for place, cells in self.table.rows:
-            texts = {name: cells[at] for name, at in self.positions.items()}
+            raise refusal(self.table.place, "there is no column of charge codes", help)
+        self.headings.join_times()
+        columns, unused = self._columns(), self.headings.unused
+        for index, (place, cells) in enumerate(self.table.rows):
+            keys = {name: v for name, each in columns.items() if (v := each[index]) is not None}
+            amount, written = keys.pop(AMOUNT, None), cells[positions.get(CODE, 0)]
             # A spreadsheet may have made a number of the code.
-            code = re.sub(r"^([0-9]+)\.0$", r"\1", texts.get(CODE, "")) or self.rule
-            if not any(cells):
-                continue
-            if not code or not texts[AMOUNT]:
-                self._refuse(
-                    place,
-                    f"the {'amount' if code else 'charge code'} is blank",
-                    "fill it in, or remove the row if it is a total",
+            code = (CODE in positions and re.sub(r"^([0-9]+)\.0$", r"\1", written)) or rule
+            if code and amount is not None:
+                problems += _shorten(self.schema, keys, place)
+                unread = {header: cells[i] for i, header in unused.items()}
+                found.append(Billed(code, keys, Fraction(amount), place, unread))
+            elif any(cells):
+                message = f"the {'amount' if code else 'charge code'} is blank"
+                problems.append(
+                    at(place, message, "fill it in, or remove the row if it is a total")
                 )
-            elif not self.problems:
-                keys = {name: values[name][texts[name]] for name in kinds if texts[name]}
-                found.append(
-                    Billed(
-                        code,
-                        self._shortest(keys, place),
-                        Fraction(values[AMOUNT][texts[AMOUNT]]),
-                        place,
-                    )
-                )
-        if self.problems:
-            raise TariffError(*self.problems[:_MOST_PROBLEMS])
+        if problems:
+            raise TariffError(*problems[:_MOST_PROBLEMS])
         return found
 
-    def _find(self, name: str, titles: list[str], named: bool) -> None:
-        for title in titles:
-            found = [
-                at for at in self._matching([title]) if named or at not in self.positions.values()
-            ]
-            if len(found) > 1:
-                raise error(f"there are two columns `{title}`", place=str(self.table.place))
-            if found:
-                self.positions[name] = found[0]
-                return
-        if named and name != AMOUNT:
-            raise error(
-                f"there is no column `{titles[0]}`",
-                help=did_you_mean(titles[0], self.table.headers),
-                place=str(self.table.place),
-            )
-
-    def _matching(self, titles: list[str]) -> list[int]:
-        wanted = {plain(title + unit) for title in titles for unit in ("", " ($)", " $", " (USD)")}
-        return [at for at, header in enumerate(self.table.headers) if plain(header) in wanted]
-
-    def _column(self, name: str, kind: Type) -> dict[str, Value]:
-        """A date such as 1/2/2024 is read as the rest of its column must be."""
-        at, calendar = self.positions[name], self.program.schema.calendar
-        places = {cells[at]: place for place, cells in reversed(self.table.rows) if cells[at]}
-        readings = []
-        for order in get_args(DateOrder) if kind.kind in ("date", "time") else ():
-            with suppress(UnreadableError):
-                readings.append({text: read_value(text, kind, calendar, order) for text in places})
-        if readings and all(each == readings[0] for each in readings):
-            return readings[0]
-        found = {}
-        for text, place in reversed(places.items()):
-            try:
-                found[text] = read_value(text, kind, calendar)
-            except UnreadableError as bad:
-                self._refuse(
-                    place, f"`{text}` in `{self.table.headers[at]}` {bad.reason}", bad.help
-                )
+    def _columns(self) -> dict[str, list[Value | None]]:
+        positions, flaws = self.headings.positions, Flaws(_MOST_PROBLEMS)
+        found = {
+            name: read_column(self.headings, self.raw, self.database, self.relation, name, flaws)
+            for name in sorted(positions.keys() - {CODE}, key=positions.__getitem__)
+        }
+        flaws.raise_if_any()
         return found
 
-    def _shortest(self, keys: dict[str, Value], place: Location) -> dict[str, Value]:
-        """A day beside an interval adds nothing, so long as the two agree."""
-        schema = self.program.schema
-        periods = {name: period for name in keys if (period := schema.keys[name].type.period)}
-        for name, period in periods.items():
-            for finer, short in periods.items():
-                if finer != name and finer in keys and name in keys and short.fits_in(period):
-                    start = schema.calendar.span(short, int(keys[finer]))[0]
-                    if schema.calendar.key_at(period, start) != keys.pop(name):
-                        self._refuse(
-                            place, f"the `{finer}` is not in the `{name}`", "check the time zone"
-                        )
-        return keys
 
-    def _refuse(self, place: Location, message: str, help: str | None) -> None:
-        self.problems.append(Problem(message, help=help, place=str(place)))
+def _shorten(schema: Schema, keys: dict[str, Value], place: Location) -> list[Problem]:
+    """A day beside an interval adds nothing, so long as the two agree."""
+    periods = {name: period for name in keys if (period := schema.keys[name].type.period)}
+    problems: list[Problem] = []
+    for name, period in periods.items():
+        for finer, short in periods.items():
+            if finer != name and finer in keys and name in keys and short.fits_in(period):
+                start = schema.calendar.span(short, int(keys[finer]))[0]
+                if schema.calendar.key_at(period, start) != keys.pop(name):
+                    message = f"the `{finer}` is not in the `{name}`"
+                    problems.append(at(place, message, "check the time zone"))
+    return problems

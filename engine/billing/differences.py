@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
@@ -47,10 +47,14 @@ class Pair:
 
 @dataclass
 class Comparison:
-    """`unmapped` are the billed rows whose code is no rule's; `outside`, those not asked about."""
+    """`unmapped` are the billed rows whose code is no rule's, unless it is to be `ignored`.
+
+    `outside` counts those of a party or period that was not asked about.
+    """
 
     pairs: list[Pair] = field(default_factory=list)
     unmapped: list[Billed] = field(default_factory=list)
+    ignored: list[Billed] = field(default_factory=list)
     outside: int = 0
     untried: list[str] = field(default_factory=list)
 
@@ -61,14 +65,17 @@ def compare(
     billed: Sequence[Billed],
     codes: Mapping[str, Signed],
     within: Mapping[str, Value],
+    ignored: Collection[str] = (),
 ) -> Comparison:
     """A row of ours that is zero need not be billed."""
     found, by_shape = Comparison(), dict[tuple[str, tuple[str, ...]], list[Billed]]()
     for row in billed:
         if row.code in codes:
             by_shape.setdefault((row.code, tuple(row.keys)), []).append(row)
+        elif _is_outside(program, row, within):
+            found.outside += 1
         else:
-            found.unmapped.append(row)
+            (found.ignored if row.code in ignored else found.unmapped).append(row)
     lines = _merged(
         program,
         {

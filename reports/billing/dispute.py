@@ -10,9 +10,19 @@ from io import BytesIO
 from engine.model.rounding import fixed_point
 from reports.billing.reconciliation import Difference, Reconciled
 from reports.billing.statement import shown
-from reports.documents.blocks import Block, Document, Grid, Heading, Item, Lead, Link, Paragraph
+from reports.documents.blocks import (
+    CAUTION,
+    Block,
+    Document,
+    Grid,
+    Heading,
+    Item,
+    Lead,
+    Link,
+    Paragraph,
+)
 from reports.explanation.outline import Invocation
-from reports.explanation.words import joined, some
+from reports.explanation.words import clause, in_lines, joined, some
 
 _KINDS = {
     "differs": "amounts differ",
@@ -29,6 +39,10 @@ def why(each: Difference) -> str:
         else "The billed amount is what the rules give"
     )
     return " ".join([f"{outcome} {causes}."] * bool(causes) + each.remarks)
+
+
+def _note(text: str) -> str:
+    return text if text.startswith(CAUTION) else f"Note: {clause(text)}."
 
 
 def reconciliation_document(told: Reconciled, limit: int) -> Document:
@@ -73,7 +87,7 @@ def reconciliation_document(told: Reconciled, limit: int) -> Document:
                 "the workbook and the JSON have them all."
             )
         )
-    blocks += [Paragraph(f"Note: {note}") for note in told.notes]
+    blocks += [Paragraph(_note(note)) for note in told.notes]
     return Document("reconciliation", f"Reconciliation of {told.statement}", told.rulebook, blocks)
 
 
@@ -133,7 +147,8 @@ def dispute_workbook(told: Reconciled, invocation: Invocation | None, reasons: l
             ]
             for c in told.codes
         ]
-        above = [f"Reconciliation of {told.statement}", told.rulebook, *told.answer, *told.notes]
+        above = [f"Reconciliation of {told.statement}", told.rulebook]
+        above += in_lines([*told.answer, *map(_note, told.notes)])
         book.table("Summary", ["code", "rule", "rows", *sums], totals, above=above)
         headers: list[str | workbooks.Heading] = [
             "finding",
@@ -143,7 +158,9 @@ def dispute_workbook(told: Reconciled, invocation: Invocation | None, reasons: l
             "on the statement at",
             *wide,
         ]
-        book.table("Differences", headers, rows(told.differences, reasons))
+        cautions = in_lines(note.text for note in told.cautions)
+        above = ["Differences", *cautions] if cautions else []
+        book.table("Differences", headers, rows(told.differences, reasons), above=above)
         if told.tolerated:
             book.table("Within tolerance", headers, rows(told.tolerated, []))
         if made := told.provenance:

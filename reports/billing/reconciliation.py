@@ -7,11 +7,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Literal
 
+from engine.billing.billed import Billed
 from engine.billing.differences import Cause, Comparison, Pair
 from engine.graph.program import Program
 from engine.model.writing import exact_text, plain_text
 from reports.billing.statement import MONEY
-from reports.explanation.model import Part, Pointer, Provenance
+from reports.explanation.cautions import DataRemarks
+from reports.explanation.model import Note, Part, Pointer, Provenance
 from reports.explanation.words import in_brackets, joined, sentence, some, spaced
 from reports.values import amount, counted
 
@@ -63,6 +65,7 @@ class Reconciled(Part):
     tolerance: str
     agrees: bool
     answer: list[str]
+    cautions: list[Note]
     matched: int
     codes: list[CodeTotal]
     differences: list[Difference]
@@ -72,27 +75,36 @@ class Reconciled(Part):
 
 
 def reconciled(
-    program: Program, statement: str, found: Comparison, tolerance: Fraction, notes: list[str]
+    program: Program,
+    statement: str,
+    found: Comparison,
+    tolerance: Fraction,
+    notes: list[str],
+    remarks: DataRemarks,
 ) -> Reconciled:
     ranked = sorted(
         (pair for pair in found.pairs if pair.difference), key=lambda p: -abs(p.difference)
     )
     beyond = [pair for pair in ranked if abs(pair.difference) > tolerance]
     differences = [_difference(program, pair) for pair in beyond]
+    answer = [
+        _verdict(found, beyond, tolerance, remarks.has_givens),
+        *remarks.opening,
+        *_uncompared(found),
+        *_details(found, ranked[len(beyond) :], tolerance, differences),
+    ]
     return Reconciled(
         rulebook=program.book.title,
         statement=statement,
         tolerance=_exact(program, tolerance),
-        agrees=not beyond,
-        answer=[
-            sentence(each)
-            for each in _answer(found, beyond, ranked[len(beyond) :], tolerance, differences)
-        ],
+        agrees=not beyond and not any(row.amount for row in found.unmapped),
+        answer=[sentence(each) for each in answer],
+        cautions=remarks.cautions,
         matched=len(found.pairs) - len(ranked),
         codes=_totals(program, found),
         differences=differences,
         tolerated=[_difference(program, pair) for pair in ranked[len(beyond) :]],
-        notes=notes,
+        notes=[*notes, *(note.text for note in remarks.notes)],
     )
 
 
@@ -104,54 +116,71 @@ def _money(value: Fraction | int) -> str:
     return amount(Fraction(value), MONEY)
 
 
-def _answer(
-    found: Comparison,
-    beyond: list[Pair],
-    within: list[Pair],
-    tolerance: Fraction,
-    told: list[Difference],
-) -> Iterator[str]:
+def _verdict(found: Comparison, beyond: list[Pair], tolerance: Fraction, given: bool) -> str:
+    """If `given`, some of our figures came with the data, and so are not the rules' own."""
     billed, ours = (
         sum(getattr(pair, side) or 0 for pair in found.pairs) for side in ("billed", "ours")
     )
-    by = f" by more than {_money(tolerance)}" * bool(tolerance)
-    gap = (
-        f"{_money(abs(billed - ours))} {'more' if billed > ours else 'less'}"
-        if billed != ours
-        else "the same in all"
-    )
+    unchecked = any(row.amount for row in found.unmapped)
     if beyond:
-        yield f"the statement bills {_money(billed)} where the rules give {_money(ours)}: {gap}"
+        gap = f"{_money(abs(billed - ours))} {'more' if billed > ours else 'less'}"
+        return (
+            f"{'under the codes that were compared, ' * (unchecked or bool(found.ignored))}"
+            f"the statement bills {_money(billed)} where "
+            f"{'our amounts come to' if given else 'the rules give'} {_money(ours)}: "
+            + (gap if billed != ours else "the same in all, but not row by row")
+        )
+    by, count = f" by more than {_money(tolerance)}" * bool(tolerance), len(found.pairs)
+    same = f"none of the {count:,} amounts compared differs{by}"
+    same = same if count > 1 else f"the one amount compared does not differ{by}"
+    if unchecked:
+        return f"only part of the statement could be checked: in {_money(billed)} of it, {same}"
+    basis = "our amounts" if given else "the rules"
+    subject = "apart from the codes ignored, " * bool(found.ignored) + "the statement"
+    return f"{subject} agrees with {basis}: it bills {_money(billed)}, and {same}"
+
+
+def _uncompared(found: Comparison) -> Iterator[str]:
+    def told(rows: list[Billed]) -> tuple[str, list[str]]:
+        total = _money(sum(row.amount for row in rows))
+        return f"{counted(len(rows), 'row')} billing {total}", sorted({f'"{r.code}"' for r in rows})
+
+    if found.unmapped:
+        rows, codes = told(found.unmapped)
+        yield f"{rows} could not be compared, as no rule has the code {some(codes, 6, 'or')}"
+    if found.ignored:
+        rows, codes = told(found.ignored)
+        verb = "were" if found.ignored[1:] else "was"
+        yield f"{rows}, under {some(codes, 6)}, {verb} left out of the comparison by request"
+
+
+def _details(
+    found: Comparison, within: list[Pair], tolerance: Fraction, told: list[Difference]
+) -> Iterator[str]:
+    if told:
+        by = f" by more than {_money(tolerance)}" * bool(tolerance)
         kinds = Counter(each.kind for each in told)
         parts: dict[str, str] = {kind: counted(rows, *_FOUND[kind]) for kind, rows in kinds.items()}
-        agreeing = len(found.pairs) - len(beyond) - len(within)
+        agreeing = len(found.pairs) - len(told) - len(within)
         yield joined(
             [
                 *(parts[kind] + by * (kind == "differs") for kind in _FOUND if kind in parts),
-                counted(agreeing, "row agrees", "rows agree"),
+                counted(agreeing, "row agrees", "rows agree") if agreeing else "no row agrees",
             ]
-        )
-    else:
-        yield (
-            f"the statement agrees with the rules: none of its {counted(len(found.pairs), 'row')} "
-            f"differs{by}, and it bills {_money(billed)}"
         )
     if within:
         net = _money(sum(pair.difference for pair in within))
         yield (
             f"{counted(len(within), 'difference is', 'differences are')} within the tolerance, "
-            f"and {net} in all"
+            f"and {'come' if within[1:] else 'comes'} to {net}"
         )
     causes = Counter(cause.text for each in told for cause in each.causes)
     for text, rows in causes.most_common(3):
         yield f"{counted(rows, 'difference')} would vanish {text}"
-    if found.unmapped:
-        codes = some(sorted({row.code for row in found.unmapped}), 6)
-        total = _money(sum(row.amount for row in found.unmapped))
-        yield (
-            f"{counted(len(found.unmapped), 'row')} billing {total} could not be compared, "
-            f"as no rule has the code {codes}"
-        )
+    shapes = dict.fromkeys(pair.line.keys for pair in found.pairs if pair.billed is not None)
+    ways = (f"by {joined(map(spaced, keys))}" if keys else "as one total" for keys in shapes)
+    if shapes:
+        yield f"the amounts were compared {', or '.join(ways)}"
 
 
 def _totals(program: Program, found: Comparison) -> list[CodeTotal]:
@@ -175,8 +204,9 @@ def _totals(program: Program, found: Comparison) -> list[CodeTotal]:
                 difference=exact[2],
             )
         )
-    for code in dict.fromkeys(row.code for row in found.unmapped):
-        rows = [row.amount for row in found.unmapped if row.code == code]
+    uncompared = [*found.unmapped, *found.ignored]
+    for code in dict.fromkeys(row.code for row in uncompared):
+        rows = [row.amount for row in uncompared if row.code == code]
         totals.append(
             CodeTotal(
                 code=code,

@@ -14,7 +14,8 @@ from engine.model.periods import DAY, to_date
 from engine.model.types import quantity
 from engine.model.units import DOLLARS
 from reports.explanation.breakdowns import pointer
-from reports.explanation.model import Explanation, Part, Pointer, Provenance, VersionUsed
+from reports.explanation.cautions import DataRemarks
+from reports.explanation.model import Explanation, Note, Part, Pointer, Provenance, VersionUsed
 from reports.explanation.naming import Naming, naming_for, rule_label
 from reports.explanation.texts import versions_used
 from reports.explanation.totals import days_of
@@ -60,15 +61,19 @@ class PartyStatement(Part):
     keys: dict[str, str]
     total: str
     answer: list[str]
+    cautions: list[Note]
     charges: list[ChargeLine]
     days: list[DayLine]
     exemptions: list[ExemptionCount]
     versions: list[VersionUsed]
     memos: list[Explanation]
+    notes: list[Note]
     provenance: Provenance | None = None
 
 
-def state(account: Account, dataset: Dataset, memos: list[Explanation]) -> PartyStatement:
+def state(
+    account: Account, dataset: Dataset, memos: list[Explanation], remarks: DataRemarks
+) -> PartyStatement:
     first = account.charges[0].total
     naming, program = naming_for(first), first.evaluator.program
     lines = [_line(charge, naming) for charge in account.charges if charge.tally.count]
@@ -82,7 +87,12 @@ def state(account: Account, dataset: Dataset, memos: list[Explanation]) -> Party
         title=f"Statement for {who}" + f", {when}" * bool(when),
         keys=naming.written_keys(first.rule.keys, first.key),
         total=_exact(total, naming),
-        answer=[_verdict(account, total, who, when, sorted(days)), *_remarks(account, lines)],
+        answer=[
+            _verdict(account, total, who, when, sorted(days)),
+            *remarks.opening,
+            *_remarks(account, lines),
+        ],
+        cautions=remarks.cautions,
         charges=lines,
         days=[DayLine(day=str(to_date(n)), amount=_exact(days[n], naming)) for n in sorted(days)],
         exemptions=[
@@ -99,6 +109,7 @@ def state(account: Account, dataset: Dataset, memos: list[Explanation]) -> Party
         ],
         versions=versions_used(program, eras or [first.era], []),
         memos=memos,
+        notes=remarks.notes,
     )
 
 

@@ -10,7 +10,7 @@ from io import BytesIO
 from reports.billing.statement import MONEY, PartyStatement, shown
 from reports.documents.blocks import Block, Document, Grid, Heading, Lead, Link, Paragraph
 from reports.explanation.sections import provenance_blocks
-from reports.explanation.words import capitalised
+from reports.explanation.words import capitalised, in_lines
 from reports.values import amount, counted
 
 
@@ -47,6 +47,8 @@ def statement_document(told: PartyStatement, memos: list[Document]) -> Document:
         Heading("The text applied"),
         *(Paragraph(" ".join(v.sentences)) for v in told.versions),
     ]
+    if told.notes:
+        blocks += [Heading("Notes"), *(Paragraph(note.text) for note in told.notes)]
     blocks += (
         [Heading("To reproduce this"), *provenance_blocks(told.provenance)]
         if told.provenance
@@ -99,7 +101,7 @@ def statement_workbook(told: PartyStatement) -> bytes:
             "Charges",
             ["code", "charge", "section", "rows", "not zero", column],
             charges,
-            above=[told.title, *told.answer],
+            above=[told.title, *in_lines([*told.answer, *(note.text for note in told.notes)])],
         )
         book.table(
             "By day",
@@ -108,6 +110,6 @@ def statement_workbook(told: PartyStatement) -> bytes:
         )
         counts = [[e.charge, e.cite, e.rows, e.out_of, e.description] for e in told.exemptions]
         book.table("Exemptions", ["charge", "section", "rows", "out of", wide], counts)
-        largest = [[m.title, money(m.value or "0"), " ".join(m.answer)] for m in told.memos]
+        largest = [[m.title, money(m.value or "0"), " ".join(m.answer_alone)] for m in told.memos]
         book.table("Largest items", ["item", column, wide], largest)
     return written.getvalue()

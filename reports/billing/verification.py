@@ -22,12 +22,15 @@ from reports.documents.blocks import (
     Points,
 )
 from reports.explanation.model import Part
-from reports.explanation.words import joined, sentence
+from reports.explanation.words import joined, sentence, some
 from reports.values import amount, counted
 
 _MOST_NAMES = 10
 
-Subject = Literal["rules", "data", "options", "program", "saved", "results"]
+Subject = Literal["rules", "data", "options", "program", "saved", "stray", "results"]
+How = Literal["changed", "added", "removed"]
+
+_BECAME = {"changed": "has changed", "added": "is new", "removed": "is gone"}
 
 
 class Change(Part):
@@ -35,7 +38,7 @@ class Change(Part):
 
     subject: Subject
     name: str
-    how: Literal["changed", "added", "removed"]
+    how: How
     text: str
 
 
@@ -60,6 +63,8 @@ class MovedResult(Part):
 
 
 class Verified(Part):
+    """`uncovered` are the files in the folder of which the receipt says nothing."""
+
     format: int = 1
     rulebook: str
     title: str
@@ -67,22 +72,26 @@ class Verified(Part):
     answer: list[str]
     changes: list[Change]
     moved: list[MovedResult]
+    uncovered: list[str]
 
 
 def file_changes(
-    subject: Subject, noun: str, old: Mapping[str, str], new: Mapping[str, str]
+    subject: Subject, noun: str, old: Mapping[str, str], new: Mapping[str, str], where: str = ""
 ) -> Iterator[Change]:
     for name in sorted(old.keys() | new.keys()):
-        if name not in new:
-            yield Change(
-                subject=subject, name=name, how="removed", text=f"The {noun} {name} is gone."
-            )
-        elif name not in old:
-            yield Change(subject=subject, name=name, how="added", text=f"The {noun} {name} is new.")
-        elif old[name] != new[name]:
-            yield Change(
-                subject=subject, name=name, how="changed", text=f"The {noun} {name} has changed."
-            )
+        how: How = "removed" if name not in new else "changed" if name in old else "added"
+        if old.get(name) != new.get(name):
+            text = f"The {noun} {name}{where} {_BECAME[how]}."
+            yield Change(subject=subject, name=name, how=how, text=text)
+
+
+def stray_result(name: str, where: str) -> Change:
+    text = f"The file {name}{where} is named as a result, but this run did not write it."
+    return Change(subject="stray", name=name, how="added", text=text)
+
+
+def not_covered(names: list[str]) -> list[str]:
+    return [f"The receipt does not cover {some(names, _MOST_NAMES, 'or')}."] * bool(names)
 
 
 def setting_changes(
@@ -145,7 +154,8 @@ def verdict(changes: list[Change], moved: list[MovedResult], again: bool) -> lis
         told = ["Not verified, though running it again gives the results that the receipt records."]
     told += [f"What differs is {joined(causes)}."] * bool(causes)
     told += ["The rules, the data and the options are the same."] * (not causes)
-    return told + ["A saved file is not as the run wrote it."] * ("saved" in subjects)
+    told += ["A saved file is not as the run wrote it."] * ("saved" in subjects)
+    return told + ["A file from elsewhere could pass for a result."] * ("stray" in subjects)
 
 
 def verification_document(told: Verified) -> Document:

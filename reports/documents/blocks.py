@@ -7,6 +7,8 @@ from typing import ClassVar
 
 from reports.notation import Formula
 
+CAUTION = "Caution: "
+
 
 @dataclass(frozen=True)
 class Link:
@@ -34,8 +36,13 @@ class Lead:
 
     @property
     def paragraphs(self) -> list[str]:
-        """All but the first sentence, in threes."""
-        return [" ".join(self.sentences[at : at + 3]) for at in range(1, len(self.sentences), 3)]
+        """All but the first sentence: each caution by itself, and then the rest in threes."""
+        rest = [each for each in self.sentences[1:] if each not in self.cautions]
+        return [*self.cautions, *(" ".join(rest[at : at + 3]) for at in range(0, len(rest), 3))]
+
+    @property
+    def cautions(self) -> list[str]:
+        return [each for each in self.sentences[1:] if each.startswith(CAUTION)]
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,7 @@ class _Writer:
             case blocks.Lead():
                 self.paragraph(block.sentences[0]).runs[0].bold = True
                 for text in block.paragraphs:
-                    self.paragraph(text)
+                    self.paragraph(text).runs[0].bold = text in block.cautions or None
             case blocks.Paragraph():
                 self.paragraph(block.text).paragraph_format.keep_with_next = block.text.endswith(
                     ":"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from engine.data.headers import Layout
 from engine.exact.trace import Step
 from engine.explain.evidence import Evidence
 from engine.explain.levers import remedies
@@ -15,6 +16,7 @@ from engine.model.periods import FIRST_DAY
 from reports.explanation import answer, texts
 from reports.explanation.alternatives import alternative
 from reports.explanation.breakdowns import netting_breakdown, pointer
+from reports.explanation.cautions import data_remarks
 from reports.explanation.exemptions import clauses
 from reports.explanation.model import Contribution, Explanation, Note, Reading
 from reports.explanation.naming import Naming, naming_for
@@ -29,8 +31,8 @@ _MOST_EXPLAINED = 3
 _MOST_READINGS_TOLD = 2
 
 
-def compose(root: Step, rows: int = ROWS) -> Explanation:
-    """`rows` is how many rows of a long sum are listed."""
+def compose(root: Step, rows: int = ROWS, layout: Layout | None = None) -> Explanation:
+    """`rows` is how many rows of a long sum are listed. `layout` is that of the data's files."""
     evidence, naming, rule = Evidence(root), naming_for(root), root.rule
     # Before anything else is worked out, so that only what the value needed counts as reached.
     behind = evidence.behind
@@ -41,9 +43,12 @@ def compose(root: Step, rows: int = ROWS) -> Explanation:
     alternatives = [] if total else [alternative(root, r, naming) for r in remedies(evidence)]
     read, listed = readings(evidence, naming), has_row(root)
     found = texts.findings(evidence, naming)
+    given = [step.rule for step in evidence.of_kind("rule") if step.given]
+    remarks = data_remarks(root.evaluator.store, [*given, *behind], layout)
 
     told = [] if listed else [_no_row(root)]
     told.append(answer.verdict(root, naming, eras))
+    told += remarks.opening
     told += total.sentences() if total else answer.reasons(evidence, naming, netted)
     told += [each.sentence for each in alternatives[:1]]
     told += _cautions(root, naming, read) + [
@@ -74,6 +79,7 @@ def compose(root: Step, rows: int = ROWS) -> Explanation:
         shown=naming.value(root.value, rule.type),
         has_row=listed,
         answer=told,
+        cautions=remarks.cautions,
         see=[pointer(group, naming) for group in groups if group],
         steps=worked,
         breakdowns=total.breakdowns(rows) if total else [],
@@ -92,7 +98,7 @@ def compose(root: Step, rows: int = ROWS) -> Explanation:
                 if rule in bearing or (rule in behind and rule.kind != "requirement")
             ],
         ),
-        notes=found + notes + texts.data_behind_totals(evidence),
+        notes=found + notes + texts.data_behind_totals(evidence) + remarks.notes,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, InstanceOf, PlainSerializer
 
+from reports.documents.blocks import CAUTION
 from reports.notation import Formula, to_text
 
 Written = Annotated[InstanceOf[Formula], PlainSerializer(to_text, return_type=str)]
@@ -167,6 +168,7 @@ class Explanation(Part):
     shown: str
     has_row: bool
     answer: list[str]
+    cautions: list[Note]
     see: list[Pointer]
     steps: list[WorkedStep]
     breakdowns: list[Breakdown]
@@ -179,3 +181,8 @@ class Explanation(Part):
     versions: list[VersionUsed]
     notes: list[Note]
     provenance: Provenance | None = None
+
+    @property
+    def answer_alone(self) -> list[str]:
+        """For a document that has given the cautions already."""
+        return [each for each in self.answer if not each.startswith(CAUTION)]

@@ -62,6 +62,7 @@ class Outline:
     def enclosure(self) -> blocks.Document:
         """The memo as part of a statement, with a command for the whole of it."""
         found = list(self._opening(brief=False))
+        found[0] = blocks.Lead(self.memo.answer_alone)
         for title, section in self._sections():
             found += [Heading(title), *section] if section and title in _ENCLOSED else []
         if command := self._command(Pointer(rule=self.memo.rule, keys=self.memo.keys)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import textwrap
 from collections.abc import Iterable
 
 from grammar.problems import listing
@@ -107,9 +108,14 @@ def adds_to(known: str, text: str) -> bool:
     return 2 * len(words - set(re.findall(r"[a-z]{4,}", known.lower()))) > len(words)
 
 
-def some(names: list[str], most: int = 3) -> str:
+def some(names: list[str], most: int = 3, conjunction: str = "and") -> str:
     rest = len(names) - most
-    return joined(names if rest < 2 else [*names[:most], f"{rest:,} more"])
+    return joined(names if rest < 2 else [*names[:most], f"{rest:,} more"], conjunction)
+
+
+def in_lines(sentences: Iterable[str], width: int = 100) -> list[str]:
+    """For the top of a sheet, where a long line would run off the page."""
+    return [line for each in sentences for line in textwrap.wrap(each, width)]
 
 
 def capitalised(text: str) -> str:

@@ -59,7 +59,8 @@ class Memo(Report):
     """Why a value is what it is. `str(memo)` is what the command line prints."""
 
     def __init__(self, step: Step, origin: Origin | None = None, rows: int = ROWS) -> None:
-        self._step, self._explanation = step, compose(step, rows)
+        self._step = step
+        self._explanation = compose(step, rows, origin.opened.layout if origin else None)
         self._invocation = invocation(origin)
         if origin:
             told, typed = self._explanation, self._invocation

@@ -12,10 +12,11 @@ from pydantic import BaseModel, ValidationError, field_validator
 
 from engine.run.results import Result
 from engine.versions.settings import Settings
-from grammar.problems import error
+from grammar.problems import TariffError, error
 from tariff.api.origins import Origin, file_hash, release
 
 RECEIPT_FILE = "receipt.json"
+FINDINGS_FILE = "findings.csv"
 FORMAT = 1
 
 
@@ -122,6 +123,16 @@ def read_receipt(folder: Path) -> Receipt:
         ) from None
     except (ValueError, RecursionError):
         raise error("this is not a receipt: it is not JSON", place=str(path)) from None
+
+
+def untouched_files(folder: Path) -> list[Path]:
+    """Those that the run saved in a folder wrote, if they are still as it wrote them."""
+    try:
+        files = {folder / name: digest for name, digest in read_receipt(folder).files.items()}
+    except TariffError:
+        return []
+    plain = (path for path in files if path.is_file() and not path.is_symlink())
+    return [path for path in plain if file_hash(path) == files[path]]
 
 
 def _made(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
@@ -11,11 +11,12 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any, Unpack
 
-from engine.billing.amounts import code_table, money_rule
-from engine.billing.billed import Billed, read_statement
+from engine.billing.amounts import code_table, money_rule, same_code
+from engine.billing.billed import Billed, read_statement, with_known_codes
 from engine.billing.causes import diagnose
 from engine.billing.charges import charge_code
 from engine.billing.differences import Comparison, compare
+from engine.billing.unread import refuse_unread_keys
 from engine.data.cells import read_value
 from engine.data.dataset import Dataset
 from engine.explain.question import answer, read_keys
@@ -30,6 +31,7 @@ from reports.billing.reconciliation import (
 )
 from reports.billing.statement import MONEY
 from reports.documents.blocks import Document
+from reports.explanation.cautions import data_remarks
 from reports.explanation.compose import in_brief
 from reports.explanation.words import some
 from reports.values import counted
@@ -39,6 +41,7 @@ from tariff.api.explanations import Keys, invocation, provenance, question_for, 
 from tariff.api.origins import Origin, file_hash
 from tariff.api.rulebooks import Options, RulebookLike, load
 
+ADD_OVER = "add_over"
 _MOST_SHOWN = 20
 
 
@@ -53,7 +56,7 @@ class Reconciliation(Report):
 
     @property
     def agrees(self) -> bool:
-        """Whether every row that was compared is within the tolerance."""
+        """Whether every amount billed was compared, or ignored by request, and is in tolerance."""
         return self._told.agrees
 
     @property
@@ -93,8 +96,8 @@ def reconcile(
     statement: PathLike,
     keys: Keys | None = None,
     *,
-    codes: Mapping[str, str] | None = None,
-    columns: Mapping[str, str] | None = None,
+    codes: Mapping[str, str | None] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
     rule: str | None = None,
     tolerance: Decimal | str | int = 0,
     progress: Callable[[str], None] = lambda _: None,
@@ -103,16 +106,26 @@ def reconcile(
     """`keys` narrow it to a party or a period. `codes` map the statement's codes to rules.
 
     `columns` name the statement's own headers, and `rule` is for one that has no codes.
+    A code mapped to None is not compared. Rows are added up over the columns named `add_over`.
     """
     book, path = load(rulebook, **options), Path(statement)
     program = book._program
     allowed, within = _tolerance(program, tolerance), read_keys(program, written(keys))
-    table = code_table(program, codes or {})
-    billed, unused = read_statement(
-        program, path, columns or {}, rule and money_rule(program, rule).name
-    )
+    mapped = {code: rules for code, rules in (codes or {}).items() if rules is not None}
+    ignored = [code for code in codes or {} if code not in mapped]
+    named = {name: str(header) for name, header in (columns or {}).items() if name != ADD_OVER}
+    summed = (columns or {}).get(ADD_OVER, ())
+    add_over = [summed] if isinstance(summed, str) else [*summed]
+    table = {
+        code: rules
+        for code, rules in code_table(program, mapped).items()
+        if not any(same_code(code, each) for each in ignored)
+    }
+    billed, unused = read_statement(program, path, named, rule and money_rule(program, rule).name)
+    billed = with_known_codes(billed, {*table, *ignored})
     if not any(row.code in table for row in billed):
-        first = billed[0]
+        if not (first := next((row for row in billed if row.code not in ignored), None)):
+            raise error("every row has a code that is to be ignored", place=path.name)
         raise error(
             f"no rule has the charge code `{first.code}`",
             help=f"name its rule: `--code {first.code}=RULE`",
@@ -120,7 +133,8 @@ def reconcile(
         )
     origin = Origin(book, data)
     dataset = origin.opened.read(None, progress)
-    found = compare(program, dataset, billed, table, within)
+    refuse_unread_keys(program, dataset, billed, table, add_over)
+    found = compare(program, dataset, billed, table, within, ignored)
     if not found.pairs:
         raise error(
             f"neither side has any row for {listing(f'{k}={v}' for k, v in written(keys).items())}"
@@ -131,15 +145,16 @@ def reconcile(
         name: cache(partial(_under, origin, name)) for name in book.versions if [name] != in_force
     }
     found.untried = diagnose(program, dataset, beyond, versions, progress)
-    told = reconciled(
-        program, path.name, found, allowed, _notes(program, found, billed, unused, codes or {})
-    )
+    compared = {name for pair in found.pairs for name in pair.line.rules}
+    remarks = data_remarks(dataset, program.reachable(sorted(compared)), origin.opened.layout)
+    notes = _notes(program, found, billed, unused, mapped)
+    told = reconciled(program, path.name, found, allowed, notes, remarks)
     words = ["tariff", "reconcile", origin.rules, str(origin.data), str(path), *origin.options]
     words += [f"{key}={value}" for key, value in written(keys).items()]
-    for flag, pairs in {"--code": codes, "--column": columns}.items():
-        words += [
-            word for name, value in (pairs or {}).items() for word in (flag, f"{name}={value}")
-        ]
+    for flag, pairs in {"--code": mapped, "--column": named}.items():
+        words += [word for name, value in pairs.items() for word in (flag, f"{name}={value}")]
+    for flag, values in {"--add-over": add_over, "--ignore-code": ignored}.items():
+        words += [word for value in values for word in (flag, value)]
     words += ["--rule", rule] if rule else []
     words += ["--tolerance", told.tolerance] * bool(allowed)
     told.provenance = provenance(origin, shlex.join(words) if origin.data else None)
@@ -171,10 +186,11 @@ def _notes(
     codes: Mapping[str, str],
 ) -> list[str]:
     coded = {code for rule in program.rules.values() if (code := charge_code(rule))} | {*codes}
-    absent = sorted(coded - {row.code for row in billed})
+    there = {row.code for row in billed}
+    absent = sorted(code for code in coded if not any(same_code(code, each) for each in there))
     outside = counted(found.outside, "billed row")
     notes = [
-        (absent, f"the statement has no row at all with the code {some(absent, 6)}."),
+        (absent, f"the statement has no row at all with the code {some(absent, 6, 'or')}."),
         (unused, f"these parts of the statement were not used: {some(unused, 6)}."),
         (found.outside, f"{outside} for another party or period went uncompared."),
         (found.untried, f"{some(found.untried)} could not be tried as a cause on this data."),

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from engine.data.load import load as load_tables
-from engine.run.files import FINDING_COLUMNS, write_csv, write_findings, write_parquet
+from engine.run.files import write_csv, write_findings, write_parquet
 from engine.run.selection import Selection, select, tables_needed
 from engine.run.settle import Settlement, settle
 from grammar.problems import error, listing
@@ -16,16 +16,15 @@ from reports.summary import summarise, summary_text
 from tariff.api.data import DataLike
 from tariff.api.engines import backend_named
 from tariff.api.origins import Origin
-from tariff.api.receipts import write_receipt
+from tariff.api.receipts import FINDINGS_FILE, untouched_files, write_receipt
 from tariff.api.rulebooks import Options, RulebookLike, load
-from tariff.api.saving import staged
+from tariff.api.saving import remove, staged
 from tariff.api.tables import Table
 
 if TYPE_CHECKING:
     from tariff.api.explanations import Memo
 
 _WRITERS = {"csv": write_csv, "parquet": write_parquet}
-_FINDINGS_FILE = "findings.csv"
 
 
 class Run(Mapping[str, Table]):
@@ -70,29 +69,33 @@ class Run(Mapping[str, Table]):
     def save(self, folder: str | os.PathLike[str], format: str = "csv") -> list[Path]:
         """Writes a file for each result, and one of any findings; or, for `xlsx`, one workbook.
 
-        Beside them goes a receipt, for `tariff.verify`.
+        Beside them goes a receipt, for `tariff.verify`. The results of an earlier run in the folder
+        are removed, unless they have been edited.
         """
         folder = Path(folder)
         if format not in (formats := [*_WRITERS, "xlsx"]):
             raise error(f"results are saved as {listing(formats, 'or')}, not `{format}`")
         refuse_data_folder(folder, self._data.location)
+        earlier = untouched_files(folder)
         with staged(folder, self._data.files) as staging:
             if format == "xlsx":
                 from reports.results_workbook import RESULTS_FILE, write_results
 
                 write_results(self._settlement, staging / RESULTS_FILE)
             else:
-                self._write_tables(staging, format, _holds_findings(folder / _FINDINGS_FILE))
+                self._write_tables(staging, format, folder / FINDINGS_FILE in earlier)
             results = self._settlement.results
             write_receipt(self._origin, self._asked, results, format, staging, folder)
-            return [folder / path.name for path in sorted(staging.iterdir())]
+            written = [folder / path.name for path in sorted(staging.iterdir())]
+        remove(earlier, keep=[*written, *self._data.files])
+        return written
 
     def _write_tables(self, folder: Path, format: str, replace_findings: bool) -> None:
         for result in self._settlement.results:
             _WRITERS[format](result, folder / f"{result.rule.name}.{format}")
         found = [each for each in self._settlement.findings if each.count]
         if found or replace_findings:
-            write_findings(found, folder / _FINDINGS_FILE)
+            write_findings(found, folder / FINDINGS_FILE)
 
     def __str__(self) -> str:
         return summary_text(self._settlement, self._selection.offers)
@@ -135,11 +138,3 @@ def refuse_data_folder(folder: Path, data: Path | None) -> None:
     if data and folder.resolve() == data.resolve():
         help = "choose another: a result left among the data would be read as a given value"
         raise error("this is the data folder", help=help, place=str(folder))
-
-
-def _holds_findings(path: Path) -> bool:
-    """An earlier run's findings must not pass for this one's."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(100).startswith(",".join(FINDING_COLUMNS).encode())

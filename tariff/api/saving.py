@@ -44,10 +44,24 @@ def save_file(path: Path, content: str | bytes, inputs: Collection[Path] = ()) -
         (staging / path.name).write_bytes(content.encode() if isinstance(content, str) else content)
 
 
+def remove(paths: Collection[Path], keep: Collection[Path]) -> None:
+    for path in paths:
+        try:
+            if path.exists() and not _is_among(path, keep):
+                path.unlink()
+        except OSError as failure:
+            message = f"cannot remove this result of an earlier run: {failure.strerror}"
+            raise error(message, help="remove it by hand", place=str(path)) from None
+
+
+def _is_among(path: Path, others: Collection[Path]) -> bool:
+    return any(each.exists() and path.samefile(each) for each in others)
+
+
 def _refuse_input(target: Path, inputs: Collection[Path]) -> None:
     if target.is_dir():
         raise error("a folder of this name is in the way", place=str(target))
-    if target.exists() and any(each.exists() and target.samefile(each) for each in inputs):
+    if target.exists() and _is_among(target, inputs):
         raise error(
             "this is one of the input files", help="write somewhere else", place=str(target)
         )

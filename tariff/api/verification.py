@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from engine.billing.movements import movement
+from engine.readers.files import is_hidden
 from grammar.problems import TariffError, error
 from reports.billing import verification as told
 from reports.billing.verification import Change, MovedResult, Verified
@@ -15,7 +16,7 @@ from reports.documents.blocks import Document
 from tariff.api.data import DataLike
 from tariff.api.documents import ChartFormat, PathLike, Report
 from tariff.api.origins import Origin, file_hash
-from tariff.api.receipts import RECEIPT_FILE, Made, Receipt, read_receipt
+from tariff.api.receipts import FINDINGS_FILE, RECEIPT_FILE, Made, Receipt, read_receipt
 from tariff.api.rulebooks import RulebookLike, library, load
 from tariff.api.runs import run
 
@@ -68,12 +69,12 @@ def verify(
             run(book, data, receipt.asked, progress=progress).save(again, receipt.out_format)
         except TariffError as failure:
             return _unrepeatable(folder, receipt, Origin(book, data), failure)
-        return _compared(folder, again, rows, f"Verification of {folder}", again=True)
+        return _compared(folder, again, rows, f"Verification of {folder}", book._program.rules)
 
 
 def compare_runs(old: PathLike, new: PathLike, *, rows: int = ROWS) -> Verification:
     """Says what moved from one saved run to another, and what differed in their making."""
-    return _compared(_folder(old), _folder(new), rows, f"From {old} to {new}", again=False)
+    return _compared(_folder(old), _folder(new), rows, f"From {old} to {new}", None)
 
 
 def _folder(saved: PathLike) -> Path:
@@ -118,11 +119,16 @@ def _unrepeatable(
             answer=answer,
             changes=changes,
             moved=[],
+            uncovered=[path.name for path in _uncovered(folder, receipt)],
         )
     )
 
 
-def _compared(before: Path, after: Path, rows: int, title: str, again: bool) -> Verification:
+def _compared(
+    before: Path, after: Path, rows: int, title: str, rules: Collection[str] | None
+) -> Verification:
+    """`rules` are the rulebook's, if `after` is the same run made again."""
+    again = rules is not None
     if rows < 1:
         raise error("at least one row must be listed")
     old, new = read_receipt(before), read_receipt(after)
@@ -131,24 +137,26 @@ def _compared(before: Path, after: Path, rows: int, title: str, again: bool) -> 
     changes += told.setting_changes(
         "program", *({"the program's version": r.program} for r in (old, new))
     )
-    altered: list[str] = []
+    altered, uncovered = list[str](), list[str]()
+    names = {*(rules or ()), *(result.name for each in (old, new) for result in each.results)}
     for folder, receipt in ((before, old), (after, new)):
         now = {
             name: file_hash(folder / name) for name in receipt.files if (folder / name).is_file()
         }
-        found = list(
-            told.file_changes(
-                "saved", "saved file" if again else f"file in {folder},", receipt.files, now
-            )
-        )
+        where = "" if again else f" in {folder}"
+        found = list(told.file_changes("saved", "saved file", receipt.files, now, where))
         changes, altered = changes + found, altered + [change.name for change in found]
-    differing = list(told.file_changes("results", "result", old.files, new.files))
+        for path in _uncovered(folder, receipt):
+            uncovered.append(path.name if again else str(path))
+            changes += [told.stray_result(path.name, where)] * _passes_for_result(path, names)
+    files = _reported(before, old), _reported(after, new)
+    differing = list(told.file_changes("results", "result", *files))
     moved, explained = _moved(
         before, old, after, new, [c.name for c in differing if c.name not in altered], rows
     )
     changes += [change for change in differing if change.name not in explained]
     same = not moved and all(change.subject == "program" for change in changes)
-    answer = told.verdict(changes, moved, again)
+    answer = told.verdict(changes, moved, again) + told.not_covered(uncovered)
     return Verification(
         Verified(
             rulebook=old.rulebook,
@@ -157,8 +165,31 @@ def _compared(before: Path, after: Path, rows: int, title: str, again: bool) -> 
             answer=answer,
             changes=changes,
             moved=moved,
+            uncovered=uncovered,
         )
     )
+
+
+def _uncovered(folder: Path, receipt: Receipt) -> list[Path]:
+    covered = {*receipt.files, RECEIPT_FILE}
+    return [p for p in sorted(folder.iterdir()) if p.name not in covered and not is_hidden(p.name)]
+
+
+def _passes_for_result(path: Path, rules: Collection[str]) -> bool:
+    from reports.results_workbook import RESULTS_FILE
+
+    named = path.stem in rules and path.suffix in (".csv", ".parquet")
+    return named or path.name in (RESULTS_FILE, FINDINGS_FILE)
+
+
+def _reported(folder: Path, receipt: Receipt) -> dict[str, str]:
+    """A run with no findings writes a file of none only to replace an earlier run's."""
+    files, path = dict(receipt.files), folder / FINDINGS_FILE
+    if path.is_file() and file_hash(path) == files.get(FINDINGS_FILE):
+        with path.open("rb") as file:
+            if file.readline() and not file.readline():
+                del files[FINDINGS_FILE]
+    return files
 
 
 def _moved(

@@ -30,6 +30,14 @@ def command(
         list[str] | None,
         typer.Option(metavar="NAME=HEADER", help="Where `code`, `amount` or a key is."),
     ] = None,
+    add_over: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER", help="Add up rows that only this column tells apart."),
+    ] = None,
+    ignore_code: Annotated[
+        list[str] | None,
+        typer.Option(metavar="CODE", help="A charge code that is not to be compared."),
+    ] = None,
     tolerance: Annotated[
         str, typer.Option(metavar="AMOUNT", help="Set aside differences up to this size.")
     ] = "0",
@@ -43,7 +51,7 @@ def command(
 ) -> None:
     """Hold an operator's billed amounts against ours."""
     from tariff.api.documents import format_of
-    from tariff.api.reconciliations import Reconciliation, reconcile
+    from tariff.api.reconciliations import ADD_OVER, Reconciliation, reconcile
 
     if out:
         format_of(out, None, Reconciliation._endings)
@@ -53,8 +61,8 @@ def command(
             data,
             statement,
             assignments(keys or []),
-            codes=assignments(code or []),
-            columns=assignments(column or []),
+            codes={**assignments(code or []), **dict.fromkeys(ignore_code or [])},
+            columns={ADD_OVER: add_over or [], **assignments(column or [])},
             rule=rule,
             tolerance=tolerance,
             progress=report,

@@ -1,5 +1,6 @@
 """A small invented tariff with an amendment, a reading, an outage clause and pooling."""
 
+import json
 import os
 import shutil
 
@@ -150,6 +151,25 @@ TABLES = {
         2024-08-01 00:00,40
     """,
 }
+
+
+HEADER = "Charge Code,plant,pool,interval,Amount ($)\n"
+RIGHT = [
+    "4470,ASH,,2024-07-31 23:00,15.00",
+    "4470,ASH,,2024-07-31 23:30,45.00",
+    "4470,ASH,,2024-08-01 00:00,$50.00",
+    "4470,,LAKE,2024-07-31 23:00,10",
+]
+
+
+@pytest.fixture
+def billed(cli, lake, tmp_path):
+    def reconcile(rows, *options, header=HEADER):
+        (tmp_path / "bill.csv").write_text(header + "\n".join(rows) + "\n")
+        done = cli("reconcile", *lake, tmp_path / "bill.csv", *options, "--format", "json")
+        return done.status, json.loads(done.out)
+
+    return reconcile
 
 
 @pytest.fixture

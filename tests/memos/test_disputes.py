@@ -6,24 +6,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from tariff.api.statements import statement
-
-HEADER = "Charge Code,plant,pool,interval,Amount ($)\n"
-RIGHT = [
-    "4470,ASH,,2024-07-31 23:00,15.00",
-    "4470,ASH,,2024-07-31 23:30,45.00",
-    "4470,ASH,,2024-08-01 00:00,$50.00",
-    "4470,,LAKE,2024-07-31 23:00,10",
-]
-
-
-@pytest.fixture
-def billed(cli, lake, tmp_path):
-    def reconcile(rows, *options, header=HEADER):
-        (tmp_path / "bill.csv").write_text(header + "\n".join(rows) + "\n")
-        done = cli("reconcile", *lake, tmp_path / "bill.csv", *options, "--format", "json")
-        return done.status, json.loads(done.out)
-
-    return reconcile
+from tests.memos.conftest import RIGHT
 
 
 def test_a_statement_by_charge(lake, tmp_path):
@@ -91,7 +74,7 @@ def test_planted_errors_are_found_and_diagnosed(billed, tmp_path):
         ("billed_only", "-3.00", []),
         ("differs", "0.01", []),
     ]
-    assert "no rule has the code 9999" in told["answer"][-1]
+    assert 'no rule has the code "9999"' in told["answer"][1]
     rows = CalamineWorkbook.from_path(tmp_path / "dispute.xlsx").get_sheet_by_name("Differences")
     cells = [cell for row in rows.to_python() for cell in row]
     assert "=ELM" in cells
@@ -222,3 +205,37 @@ def test_a_bad_receipt_is_refused(cli, folder, receipt, complaint):
     done = cli("verify", folder({"receipt.json": receipt} if receipt else {}))
     assert done.status == 2
     assert complaint in done.err
+
+
+def test_an_earlier_runs_results_do_not_stay_beside_a_later_receipt(cli, saved):
+    run = saved("a", "--rule", "daily")
+    (run / "letter.txt").write_text("Dear Sir")
+    saved("a", "--out-format", "xlsx")
+    assert {path.name for path in run.iterdir()} == {"letter.txt", "receipt.json", "results.xlsx"}
+    done = cli("verify", run)
+    assert done.status == 0
+    assert "The receipt does not cover letter.txt." in done.out
+
+
+def test_an_edited_result_of_an_earlier_run_is_kept_and_named(cli, saved):
+    run = saved("a", "--rule", "daily")
+    (run / "daily.csv").write_text("mine")
+    saved("a")
+    assert (run / "daily.csv").read_text() == "mine"
+    assert verified(cli, run)[:2] == (1, [("stray", "daily.csv")])
+
+
+def test_a_run_that_clears_earlier_findings_verifies(cli, saved, lake):
+    rules, meter = lake[0] / "rules.tariff", lake[1] / "meter.csv"
+    check = 'check small per plant, interval\n  that metered < 23 MWh\n\nsection "2"'
+    rules.write_text(rules.read_text().replace('section "2"', check))
+    assert (saved("a") / "findings.csv").exists()
+    meter.write_text(meter.read_text().replace(",23,", ",22,"))
+    assert verified(cli, saved("a")) == (0, [], [])
+
+
+def test_an_edited_file_is_named_with_its_run(cli, saved):
+    before, after = saved("a"), saved("b")
+    (after / "charge.csv").write_text("mine")
+    told = json.loads(cli("verify", before, after, "--format", "json").out)
+    assert told["changes"][0]["text"] == f"The saved file charge.csv in {after} has changed."
