@@ -4,22 +4,16 @@ from __future__ import annotations
 
 import re
 
+from engine.data.amounts import fits
 from engine.data.feeds import Timing
 from engine.data.flaws import clipped, refusal
 from engine.data.raw import traits_of
 from engine.data.source import Source
 from engine.data.titles import find_unit, plain
-from engine.model.units import ENERGY, POWER, Unit
 from grammar.problems import TariffError
 
 UNIT_HEADERS = ("unit", "units", "uom", "unitofmeasure")
 ZONE_HEADERS = ("tz", "timezone")
-
-
-def fits(unit: Unit, wanted: Unit) -> bool:
-    """Whether one converts to the other, given the length of an interval."""
-    pair = {unit.dimension, wanted.dimension}
-    return len(pair) == 1 or pair == {POWER, ENERGY}
 
 
 def refuse_contradictions(source: Source) -> None:

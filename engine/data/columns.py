@@ -44,7 +44,10 @@ def sql_type(storage: Storage, size: int = 0) -> str:
 
 @dataclass
 class Column:
-    """`value` is SQL for the stored value, given `joins`. A number's `state` says how it went."""
+    """`value` is SQL for the stored value, given `joins`. A number's `state` says how it went.
+
+    `steps` are words for what was done to the file's figures.
+    """
 
     name: str
     type: Type
@@ -54,6 +57,7 @@ class Column:
     joins: list[str] = field(default_factory=list)
     places: int = 0
     rounded: int = 0
+    steps: tuple[str, ...] = ()
 
 
 class Converter:
@@ -95,6 +99,10 @@ class Converter:
         value, state = counted_sql(swapped, raw_type, places)
         value = f"-({value})" if scale < 0 else value
         column = Column(name, kind, value, abs(scale) / 10**places, state, places=places)
+        if (unit.scale, unit.dimension) != (kind.unit.scale, kind.unit.dimension):
+            column.steps += (f"converted from {unit.name}",)
+        if spec.factor != 1:
+            column.steps += (f"multiplied by {float(spec.factor):.15g}",)
         if not thorough:
             return column
         reader = NumberReader(unit, self.source.schema.units, "," if commas else ".", mark[1])

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from engine.data.database import Database, quoted, stored_column
 from engine.data.facts import ROW_NUMBER, Facts, sql_safe, stored_name
+from engine.data.headers import FEED_BITS
 from engine.data.raw import RawTable
 from engine.data.store import Hint, KeyValues, Location
+from engine.data.tables import Steps
 from engine.model.periods import SECONDS_PER_DAY
 from engine.model.types import Value
 from grammar.problems import Problem
@@ -29,6 +31,7 @@ class Dataset:
     notes: list[Problem] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)
     in_one_pass: set[str] = field(default_factory=set)
+    steps: dict[str, Steps] = field(default_factory=dict)
     _slices: dict[object, _Rows] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -66,7 +69,7 @@ class Dataset:
     def locate(
         self, table: str, key: KeyValues | None = None, column: str | None = None
     ) -> Location | None:
-        """`column` matters where a mapping fills one row from several lines."""
+        """`column` matters where a mapping fills one row from several lines, or converts it."""
         if table not in self.raw:
             return None
         row = None if key is None else (self.row(table, key) or {}).get(ROW_NUMBER)
@@ -75,7 +78,10 @@ class Dataset:
             if sql_safe(column) in self.database.types_of(f"({sql})"):
                 own = self.database.one(f"SELECT {stored_column(column)} {sql}")[0]
                 row = row if own is None else own
-        return self.raw[table].locate(None if row is None else int(row))
+        if row is None:
+            return self.raw[table].locate()
+        steps = self.steps.get(table, {}).get((int(row) >> FEED_BITS, column or ""), ())
+        return replace(self.raw[table].locate(int(row)), steps=steps)
 
     def names(self, key: str) -> list[Value]:
         found: set[Value] = set()

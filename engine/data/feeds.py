@@ -15,6 +15,7 @@ MAPPING_FILE = "mapping.toml"
 
 Combine = Literal["sum", "average", "min", "max", "first", "last", "same"]
 DateOrder = Literal["day first", "month first"]
+Midnight = Literal["ends the day", "starts the day"]
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,15 @@ class Timing:
     """More about the period's column. `parts` has the positions of columns that complete it:
 
     `clock`, `end`, `hour_ending`, `hour_beginning`, `interval` and `repeated_hour`.
+    If `marked`, a mapping says in so many words which end of its interval a stamp is.
     """
 
     ends: bool = False
     seconds: int | None = None
     parts: Mapping[str, int] = field(default_factory=dict)
     hours: Literal["by the clock", "in order"] | None = None
+    midnight: Midnight | None = None
+    marked: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)

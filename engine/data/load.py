@@ -87,7 +87,8 @@ def load(
     givens = {rule: table for rule, table in layout.givens.items() if table in stored}
     origins = {name: table.origins for name, table in stored.items() if table.origins}
     facts = Facts(schema, checker.facts, givens)
-    return Dataset(database, facts, layout.raw, found.notes, origins, in_one_pass={*measured})
+    steps = {name: table.steps for name, table in stored.items()}
+    return Dataset(database, facts, layout.raw, found.notes, origins, {*measured}, steps)
 
 
 def _needed(layout: Layout, wanted: Collection[str] | None) -> list[str]:

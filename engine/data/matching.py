@@ -6,7 +6,8 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from engine.data.asides import UNIT_HEADERS, ZONE_HEADERS, fits
+from engine.data.amounts import fits
+from engine.data.asides import UNIT_HEADERS, ZONE_HEADERS
 from engine.data.database import Database
 from engine.data.feeds import Feed, Field, Style, Timing
 from engine.data.flaws import Flaws, at, clipped, refusal

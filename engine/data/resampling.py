@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
+from engine.data.amounts import accrues
 from engine.data.database import quoted, stored_column
 from engine.data.feeds import Combine
 from engine.data.flaws import counted, refusal
 from engine.data.source import Source
 from engine.data.staging import Staged
 from engine.model.periods import Period
-from engine.model.units import DOLLARS, ENERGY
+from engine.model.units import ENERGY, POWER
 from engine.model.writing import key_text
 
 
@@ -52,7 +53,8 @@ class _Resampler:
             cell, spot = stored_column(name), self.source.feed.fields[name].measured_at
             value, divisor = self._gathering(name, common)
             quantum = columns[name].quantum / divisor / (2 if spot else 1)
-            columns[name] = replace(columns[name], quantum=quantum)
+            steps = (*self._steps(name), *columns[name].steps)
+            columns[name] = replace(columns[name], quantum=quantum, steps=steps)
             gathered.append(f"{value} AS {cell}")
             whole.append(f"count({cell}) IN ({'' if spot else '0, '}count(*))")
             mixed += [f"min({cell}) <> max({cell})"] * (self._method(name) == "same")
@@ -102,11 +104,14 @@ class _Resampler:
 
     def _method(self, name: str) -> Combine:
         field, kind = self.source.feed.fields[name], self.staged.columns[name].type
+        # Mean power over a period is its energy, so either word gives the same.
+        if field.combine in ("sum", "average") and self._converted(name):
+            return "sum" if kind.unit.dimension == ENERGY else "average"
         if field.combine:
             return field.combine
         if kind.kind != "number" or kind.key or self.staged.seconds == self.period.seconds:
             return "same"
-        adds_up = kind.unit.dimension in (ENERGY, DOLLARS.dimension)
+        adds_up = accrues(kind)
         if adds_up and self.slots_in_row == 1:
             return "sum"
         line = f'columns.{name}.combine = "{"sum" if adds_up else "average"}"'
@@ -119,6 +124,22 @@ class _Resampler:
             self.source.header(name),
         )
 
+    def _converted(self, name: str) -> bool:
+        """Whether the file has power for energy, or energy for power."""
+        unit, wanted = self.source.feed.fields[name].unit, self.staged.columns[name].type.unit
+        return bool(unit and {unit.dimension, wanted.dimension} == {POWER, ENERGY})
+
+    def _steps(self, name: str) -> list[str]:
+        length, way = f"{self.staged.seconds / 60:g}-minute", self._method(name)
+        spot = self.source.feed.fields[name].measured_at
+        steps = ["mean of the readings at both ends of a row"] * bool(spot)
+        if self.staged.seconds == self.period.seconds:
+            return steps
+        if self.slot == self.period.seconds:
+            return [f"part of a {length} row", *steps]
+        written = self.source.feed.fields[name].combine or way
+        return [f"first of the {length} rows combined by {written}", *steps]
+
     def _gathering(self, name: str, common: int) -> tuple[str, int]:
         """SQL for a period's value, and by how much that makes the quantum finer."""
         cell = stored_column(name)
@@ -128,12 +149,17 @@ class _Resampler:
             case "average":
                 return f'sum({cell}) * ({common} // min("#slots"))', common
             case "first":
-                return f'arg_min({cell}, "#start")', 1
+                chosen = f'arg_min({cell}, "#start")'
             case "last":
-                return f'arg_max({cell}, "#start")', 1
+                chosen = f'arg_max({cell}, "#start")'
             case "max":
-                return f"max({cell})", 1
-        return f"min({cell})", 1
+                chosen = f"max({cell})"
+            case _:
+                chosen = f"min({cell})"
+        if self._converted(name) and accrues(self.staged.columns[name].type):
+            # The cell is the energy of one row, but its power holds for the whole period.
+            return f'{chosen}::HUGEINT * min("#slots")', self.slots_in_row
+        return chosen, 1
 
     def _report(self, table: str, test: str, kind: str) -> Holes | None:
         source, keys = self.source, ", ".join(map(stored_column, self.keys))

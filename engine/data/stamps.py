@@ -52,7 +52,7 @@ class StampReader:
         if "hour_ending" in parts or "hour_beginning" in parts:
             return self._hour(text, parts, again) + self._within_hour(parts.get("interval"))
         if "clock" in parts:
-            moment = Moment(self._midnight(text) + read_clock(parts["clock"]))
+            moment = Moment(self._midnight(text) + self._clock(parts["clock"]))
         else:
             moment = read_moment(text, self.order)
         starts = self._starts(moment) if self.timing.ends else self._times(moment)
@@ -89,6 +89,18 @@ class StampReader:
     def _midnight(self, text: str) -> datetime:
         return datetime.combine(read_day(text, self.order), time())
 
+    def _clock(self, text: str) -> timedelta:
+        if (since := read_clock(text)) or not self.timing.ends:
+            return since
+        if not self.timing.midnight:
+            lines = 'time.midnight = "ends the day"', 'time.midnight = "starts the day"'
+            raise UnreadableError(
+                "ends at midnight, which could be the end of that day or its start",
+                f"{self._setting(*lines)}. It ends the day if a day's rows run up to 00:00, "
+                "and starts it if the date turns at that row",
+            )
+        return timedelta(days=self.timing.midnight == "ends the day")
+
     def _second_pass(self, parts: Mapping[str, str]) -> bool | None:
         if "repeated_hour" not in parts:
             return None
@@ -106,6 +118,8 @@ class StampReader:
         hours, again = int(last - first) // 3600, True if found[2] else again
         if not 0 <= index < max(hours, 24) or (self.timing.hours == "in order" and index >= hours):
             counts = "hours ending count from 1, and hours beginning from 0"
+            if hours <= index < 24:
+                counts = 'if that day skips a number, write `time.hours = "by the clock"`'
             raise UnreadableError(
                 f"is no hour of that day, which has {hours} in {self.zone}", counts
             )
@@ -121,6 +135,12 @@ class StampReader:
         each = [self._times(Moment(midnight + timedelta(hours=hour))) for hour in range(24)]
         if index == 24:
             return next((times[1] for times in each if len(times) > 1), last - 3600)
+        if not each[index]:
+            raise UnreadableError(
+                f"does not exist by the clock in {self.zone}: the clocks went forward",
+                'if the hours of that day run from 1 to 23, write `time.hours = "in order"`'
+                + self._standard_time(),
+            )
         return self._only(each[index], bool(again))
 
     def _within_hour(self, text: str | None) -> int:

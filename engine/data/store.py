@@ -22,16 +22,21 @@ class Hint:
 
 @dataclass(frozen=True)
 class Location:
+    """`steps` say how a value was made from what stands there, if it is not just that."""
+
     file: str
     line: int | None = None
     sheet: str | None = None
     counted_in: str = "line"
     column: str | None = None
+    steps: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         sheet = f", sheet {self.sheet}" if self.sheet else ""
         line = f", {self.counted_in} {self.line}" if self.line else ""
-        return f"{self.file}{sheet}{line}" + (f", column {self.column}" if self.column else "")
+        column = f", column {self.column}" if self.column else ""
+        steps = f" ({'; '.join(self.steps)})" if self.steps else ""
+        return f"{self.file}{sheet}{line}{column}{steps}"
 
 
 class Store(Protocol):

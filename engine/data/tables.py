@@ -19,14 +19,20 @@ from engine.data.resampling import Holes, resample
 from engine.data.source import Source
 from engine.data.staging import Staged, stage
 
+Steps = dict[tuple[int, str], tuple[str, ...]]
+
 
 @dataclass
 class Stored:
-    """`origins`, if set, is SQL for a table with the row that each value came from."""
+    """`origins`, if set, is SQL for a table with the row that each value came from.
+
+    `steps` say what was done to the figures of a column, by the number of their feed.
+    """
 
     columns: dict[str, Column]
     holes: list[Holes] = field(default_factory=list)
     origins: str | None = None
+    steps: Steps = field(default_factory=dict)
 
 
 def store_table(
@@ -62,7 +68,8 @@ def store_table(
             origins = _merge(repeats, parts)
     database.drop(stored_name(name))
     database.query(f"ALTER TABLE {whole.table} RENAME TO {quoted(stored_name(name))}")
-    return Stored(whole.columns, holes, origins)
+    steps = {(i, c.name): c.steps for i, part in enumerate(parts) for c in part.columns.values()}
+    return Stored(whole.columns, holes, origins, steps)
 
 
 def _together(database: Database, parts: list[Staged]) -> Staged:

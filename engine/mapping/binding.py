@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC
 from fractions import Fraction
 
-from engine.data.asides import fits
+from engine.data.amounts import fits, may_add
 from engine.data.feeds import Feed, Field, Filter, Style, Timing
 from engine.data.flaws import clipped
 from engine.data.headers import Layout
@@ -17,7 +17,7 @@ from engine.mapping.document import Document, KeyPath
 from engine.mapping.hints import says_end, says_utc, unit_in
 from engine.mapping.model import Column, Entry, Preset, Settings, Time, seconds_in, zone_named
 from engine.mapping.wide import matches
-from engine.model.units import Unit
+from engine.model.units import ENERGY, POWER, Unit
 from grammar.problems import Problems, TariffError, did_you_mean, listing
 
 _TIME_PARTS = ("clock", "end", "hour_ending", "hour_beginning", "interval", "repeated_hour")
@@ -138,6 +138,7 @@ class Binder:
             column.combine,
             column.measured_at,
         )
+        self._refuse_sum(name, field, where)
         return field, self._filters(column.where, (*where, "where"))
 
     def _with_preset(self, column: Column, header: str) -> Column:
@@ -164,6 +165,14 @@ class Binder:
         for setting in sorted(said & barred):
             message = f"`{setting}` does not apply to `{name}`, which is {kind.describe()}"
             raise self._error((*where, setting), message + " with no period" * (not period))
+
+    def _refuse_sum(self, name: str, field: Field, where: KeyPath) -> None:
+        kind = self.matcher.kinds[name]
+        power = kind.unit.dimension == POWER and (field.unit or kind.unit).dimension != ENERGY
+        if field.combine == "sum" and (power or not may_add(kind)):
+            message = f"`{name}` is in {kind.unit.name}, which does not add up over time"
+            help = 'to take the mean over time, write `combine = "average"`'
+            raise self._error((*where, "combine"), message, help)
 
     def _unit(self, name: str, column: Column, header: str, where: KeyPath) -> Unit | None:
         units, kind = self.layout.schema.units, self.matcher.kinds[name]
@@ -226,7 +235,10 @@ class Binder:
         if period and period.dated and not (seconds or time.end) and (ends or parts):
             message = f"to be gathered into a {period.name}, rows need a `time.length`"
             raise self._error(("time",), message)
-        return Timing(ends, seconds, parts, time.hours)
+        if time.midnight and not (time.clock and ends):
+            message = "`midnight` applies only to a `clock` that marks the ends of intervals"
+            raise self._error(("time", "midnight"), message)
+        return Timing(ends, seconds, parts, time.hours, time.midnight, marked=bool(time.marks))
 
 
 def position_of(names: tuple[str, ...], headers: list[str]) -> int | None:

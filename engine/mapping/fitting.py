@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
-from engine.data.asides import fits
+from engine.data.amounts import accrues, fits
 from engine.data.matching import Matcher
 from engine.data.stamps import TRUTHS
 from engine.data.titles import plain
@@ -15,7 +15,7 @@ from engine.mapping.draft import DraftEntry
 from engine.mapping.hints import words_of
 from engine.mapping.profile import Profile
 from engine.model.types import Type
-from engine.model.units import DOLLARS, ENERGY, Unit
+from engine.model.units import Unit
 from grammar.problems import listing, nearest
 
 _NAMED, _ALIKE, _BY_UNIT, _ALL_THAT_IS_LEFT = 3.0, 2.0, 1.0, 0.5
@@ -132,7 +132,7 @@ class Fitter:
         period = self.matcher.period
         if not period or self.seconds in (0, period.seconds) or not _is_amount(kind):
             return
-        adds_up = kind.unit.dimension in (ENERGY, DOLLARS.dimension)
+        adds_up = accrues(kind)
         nests = not (period.seconds or 3600) % self.seconds
         guess = f"rows of {self.seconds // 60} minutes, for each {period.name}"
         way = "sum" if adds_up else "average"

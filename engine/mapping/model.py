@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from engine.data.feeds import Combine, DateOrder
+from engine.data.feeds import Combine, DateOrder, Midnight
 from engine.data.moments import fixed_zone
 
 FORMAT = 1
@@ -117,6 +117,7 @@ class Time(Part):
     interval: Choices | None = None
     hours: Literal["by the clock", "in order"] | None = None
     repeated_hour: Choices | None = None
+    midnight: Midnight | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Unpack
 
-from engine.data.flaws import Flaws
+from engine.data.dataset import Dataset
+from engine.data.flaws import Flaws, at
 from engine.data.gaps import find_gaps
 from engine.data.load import load as load_tables
 from engine.run.selection import select, tables_needed
@@ -40,6 +41,7 @@ def validate(
     wanted = tables_needed(program, opened.layout, named) if named else None
     dataset = load_tables(opened.database, opened.layout, wanted, progress, flaws)
     find_gaps(dataset, flaws)
+    _report_givens(dataset, flaws)
     if not flaws.errors and not dataset.facts.tables:
         help = "name each file or sheet for its table, or draft a mapping with `tariff map`"
         problem = Problem("there is no data: no table of the rulebook was found", help=help)
@@ -52,3 +54,13 @@ def validate(
         else:
             try_rules(program, dataset, selection, flaws, progress)
     return validation(dataset, flaws.found, tried)
+
+
+def _report_givens(dataset: Dataset, flaws: Flaws) -> None:
+    """A column of the user's own workings may have a rule's name by chance."""
+    for rule, table in dataset.givens.items():
+        if rule not in dataset.schema.tables[table].givens:
+            message = f"`{rule}` is taken as given wherever it is filled in"
+            help = "to have the rule worked out instead, rename or remove this column or file"
+            problem = at(dataset.raw[table].locate(), message, help)
+            flaws.add_each("given", "warning", table, [problem])

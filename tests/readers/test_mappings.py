@@ -130,12 +130,74 @@ def test_prices_are_not_combined_until_the_mapping_says_how(files):
 
 
 @pytest.mark.parametrize(
-    ("way", "values"), [("average", ["10", "25", "40"]), ("sum", ["20/3", "50/3", "80/3"])]
+    ("table", "key", "name", "way", "values"),
+    [
+        ("prices", "zone", "price", "average", ["10", "25", "40"]),
+        ("meter", "plant", "metered", "sum", ["20/3", "50/3", "80/3"]),
+    ],
 )
-def test_lengths_that_do_not_nest_are_weighted_by_time(files, way, values):
-    text = "zone,interval,price\nn,2024-07-31 00:00,10\nn,2024-07-31 00:15,40"
-    settings = f'time.length = "15 min"\ncolumns.price.combine = "{way}"'
-    assert mapped(files, "prices", text, settings).column("prices", "price") == values
+def test_lengths_that_do_not_nest_are_weighted_by_time(files, table, key, name, way, values):
+    text = f"{key},interval,{name}\nn,2024-07-31 00:00,10\nn,2024-07-31 00:15,40"
+    settings = f'time.length = "15 min"\ncolumns.{name}.combine = "{way}"'
+    assert mapped(files, table, text, settings).column(table, name) == values
+
+
+def power(files, way, minutes, *values):
+    rows = (f"A,2024-07-31 00:{minutes * i:02},{value}\n" for i, value in enumerate(values))
+    settings = f'time.length = "{minutes} min"\ncolumns.metered.combine = "{way}"'
+    return mapped(files, "meter", "plant,interval,metered (MW)\n" + "".join(rows), settings)
+
+
+@pytest.mark.parametrize(
+    ("way", "energy"),
+    [("sum", 9), ("average", 9), ("first", 12), ("last", 6), ("max", 12), ("min", 6), ("same", 0)],
+)
+def test_power_is_combined_and_then_held_for_the_whole_period(files, way, energy):
+    assert power(files, way, 5, 72, 72).column("meter", "metered") == ["12"]
+    assert power(files, way, 60, 72).column("meter", "metered") == ["12"] * 6
+    assert power(files, way, 15, 72, 72).column("meter", "metered") == ["12"] * 3
+    if energy:
+        assert power(files, way, 5, 72, 36).column("meter", "metered") == [str(energy)]
+
+
+@pytest.mark.parametrize(("way", "mean"), [("sum", "40"), ("average", "40"), ("max", "60")])
+def test_energy_is_combined_into_power(files, way, mean):
+    text = "plant,hour,scheduled (MWh)\nA,2024-07-31 00:00,10\nA,2024-07-31 00:30,30"
+    settings = f'time.length = "30 min"\ncolumns.scheduled.combine = "{way}"'
+    assert mapped(files, "schedules", text, settings).column("schedules", "scheduled") == [mean]
+
+
+def test_a_rate_is_not_added_up_over_time(files):
+    refusal = mapped(files, "prices", FIVES, AVERAGE.replace("average", "sum")).refusal
+    assert "mapping.toml:5:1: `price` is in $/MWh, which does not add up over time" in refusal
+    text, settings = "plant,hour,scheduled\n", 'columns.scheduled.combine = "sum"'
+    assert "is in MW, which does not add up" in mapped(files, "schedules", text, settings).refusal
+
+
+def test_a_place_says_how_its_value_was_made(files):
+    assert power(files, "average", 5, 72, 36).places("meter", "metered") == [
+        "source.csv, line 2 (first of the 5-minute rows combined by average; converted from MW)"
+    ]
+    (place,) = {*power(files, "sum", 60, 72).places("meter", "metered")}
+    assert place == "source.csv, line 2 (part of a 60-minute row; converted from MW)"
+    assert files(meter=METER).places("meter", "metered")[0] == "meter.csv, line 2"
+
+
+def test_an_end_at_midnight_beside_a_day_is_not_guessed(files):
+    text = "plant,day,Time Ending,metered\nA,2024-07-20,00:00,1"
+    time = 'time.day = "day"\ntime.clock = "Time Ending"\n'
+    assert '`time.midnight = "ends the day"`' in mapped(files, "meter", text, time).refusal
+    for way, day in (("ends", 20), ("starts", 19)):
+        data = mapped(files, "meter", text, f'{time}time.midnight = "{way} the day"')
+        assert data.column("meter", "interval") == [f"2024-07-{day}T23:50:00-07:00"]
+    assert clocks(mapped(files, "meter", text.replace("00:00", "24:00"), time)) == ["23:50-07:00"]
+    assert clocks(mapped(files, "meter", text, time + 'time.marks = "start"')) == ["00:00-07:00"]
+
+
+def test_the_other_numbering_of_hours_is_suggested(files):
+    for hour, way, other in ((3, "by the clock", "in order"), (24, "in order", "by the clock")):
+        refusal = by_hour(files, "2019-03-10", [hour], f'time.hours = "{way}"').refusal
+        assert f'write `time.hours = "{other}"`' in refusal
 
 
 def test_hours_add_up_to_a_day_of_any_length(files):

@@ -69,3 +69,10 @@ def test_the_status_tells_clean_from_doubtful_from_bad(cli, market, files):
     assert bad.status == 2
     assert "there is no row for zone north" in bad.out
     assert cli("validate", market, files()).status == 2
+
+
+def test_a_column_that_stands_in_for_a_rule_is_reported(cli, market, files):
+    meter = METER.replace("\n", ",0\n").replace("metered,0", "metered,Excess")
+    done = cli("validate", market, files(plants=PLANTS, meter=meter, prices=PRICES))
+    assert done.status == 1
+    assert "meter.csv: `excess` is taken as given wherever it is filled in" in done.out
