@@ -78,7 +78,8 @@ class Encoder:
     def outcome(self, expr: ex.Expr, keys: Keys) -> Outcome:
         if isinstance(expr, ex.Key):
             return Outcome(keys[expr.variable])
-        used = [keys[name] for name in free_variables(expr)]
+        # Sorted, since Z3 reuses what is freed, and its examples depend on the order.
+        used = [keys[name] for name in sorted(free_variables(expr))]
         identity = (expr, *t.identities(used))
         if identity not in self._known:
             self._known[identity] = used, self._outcome(expr, keys)

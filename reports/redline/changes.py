@@ -135,7 +135,7 @@ def card_of(change: found.Change, old: Graph, new: Graph) -> Card:
     if change.affected_by and entry.kind == "version":
         hint = f". It is not the text compared here: add `--version {entry.name}` to see how."
         details.append(say("Differs in", listing(change.affected_by), hint))
-    elif change.affected_by:
+    elif change.affected_by and not any(each.name == entry.name for each in change.evidence):
         details.append(say("Also", f"Affected through {listing(change.affected_by)}."))
     return Card(change.verdict, entry.name, about(entry), details)
 

@@ -11,7 +11,7 @@ import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import qn
-from docx.shared import Inches, Pt, RGBColor
+from docx.shared import Emu, Inches, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 
 from reports.notation import to_omml
@@ -29,6 +29,7 @@ from reports.redline.blocks import (
 )
 
 _INDENT = Inches(1.15)
+_TEXT_WIDTH = Inches(6)
 
 
 def as_docx(document: Document) -> bytes:
@@ -116,10 +117,15 @@ class _Writer:
             paragraph.paragraph_format.keep_with_next = True
         rows = [grid.headers, *grid.rows] if grid.headers else grid.rows
         table = self.file.add_table(len(rows), len(rows[0]), "Table Grid")
+        table.autofit = False
+        sizes = [min(60, max(map(len, column))) + 6 for column in zip(*rows, strict=True)]
+        widths = [Emu(_TEXT_WIDTH * size // sum(sizes)) for size in sizes]
+        for own, width in zip(table.columns, widths, strict=True):
+            own.width = width
         for at, (row, texts) in enumerate(zip(table.rows, rows, strict=True)):
             strong = (at == 0 and bool(grid.headers)) or (grid.totalled and at == len(rows) - 1)
             for column, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
-                paragraph = cell.paragraphs[0]
+                cell.width, paragraph = widths[column], cell.paragraphs[0]
                 paragraph.paragraph_format.space_after = Pt(0)
                 run = paragraph.add_run(xml_safe(text))
                 run.bold, run.font.size = strong or None, Pt(9)
