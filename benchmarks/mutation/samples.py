@@ -35,7 +35,7 @@ def outcome(world: World, id: str, store: MemoryStore, keys: dict) -> object:
 
 
 def differ_on_a_sample(old: World, new: World, id: str, random: Random, tries: int) -> bool:
-    sampler = _Sampler(new, [*old.reach(_roots(old, id)), *new.reach(_roots(new, id))], random)
+    sampler = Sampler(new, [*old.reach(_roots(old, id)), *new.reach(_roots(new, id))], random)
     for _ in range(tries):
         store = sampler.store()
         keys = {key: sampler.value(new.schema.keys[key].type) for key in new.rules[id].keys}
@@ -49,7 +49,7 @@ def _roots(world: World, id: str) -> list[ex.Expr]:
     return [each for each in (world.rules[id].meaning, world.rules[id].outcome) if each]
 
 
-class _Sampler:
+class Sampler:
     """Values are few and include the rules' own constants, so that edges are often hit."""
 
     def __init__(self, world: World, nodes: list, random: Random) -> None:

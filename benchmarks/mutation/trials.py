@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from random import Random
 
+from benchmarks.mutation.claims import false_claim
 from benchmarks.mutation.edits import mistakes, rewrites, swapped
 from benchmarks.mutation.samples import differ_on_a_sample, outcome
 from engine.diff.excerpts import compile_excerpt
@@ -76,12 +77,13 @@ def _edited(book, old, id, edits, random):
 
 
 def _judged(old, new, id, random, samples) -> tuple[str, bool, bool]:
-    """A witness is tried again on each text alone; an equivalence, on random data."""
-    change = next(c for c in Differ(old, new, explain=False).changes() if c.entry.id == id)
+    """A witness is tried again on each text alone; an equivalence or a claim, on random data."""
+    change = next(c for c in Differ(old, new).changes() if c.entry.id == id)
     worlds = World(old), World(new)
     sampled = differ_on_a_sample(*worlds, id, random, samples)
     wrong = change.verdict == "equivalent" and sampled
     for evidence in change.evidence:
+        wrong |= bool(false_claim(evidence, random, samples))
         if evidence.question.aspect != "rows" and not evidence.question.absence_matters:
             store, keys = evidence.witness.store, evidence.witness.keys
             wrong |= len({outcome(world, id, store, keys) for world in worlds}) == 1
