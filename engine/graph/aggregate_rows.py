@@ -15,6 +15,7 @@ from grammar import syntax
 from grammar.problems import TariffError, error, listing
 from grammar.syntax import names_in
 
+_NEIGHBOURS = ("previous", "next")
 _ROW_BY_ROW = ("where", "weighted by", "ahead by lowest", "ahead by highest", "with the same", "by")
 
 
@@ -32,7 +33,10 @@ def choose_rows(context: Context, call: syntax.Call, scope: Scope) -> Finer:
     ]
     if "rows of" in modifiers:
         nodes = list(modifiers["rows of"].values)
+    # `x of previous hour` speaks for the rows only where nothing else does.
+    stepped = [n.subject for n in nodes if isinstance(n, syntax.Of) and n.step in _NEIGHBOURS]
     options = list(_finer_values(context, nodes, scope))
+    options = options if any(options) else list(_finer_values(context, stepped, scope))
     sure = [values[0] for values in options if len(values) == 1]
     finer = sure or [value for values in options for value in values]
     if not finer:

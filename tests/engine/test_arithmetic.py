@@ -321,3 +321,25 @@ def test_a_group_with_no_weight_leaves_the_other_shares_alone(rules):
           expect (k, s) (A, 10 MW) (B, 0 MW)
     """)
     assert tariff.test(book, engine="duckdb").passed
+
+
+def test_a_sum_of_neighbours_runs_over_the_rows_of_what_is_shifted(rules):
+    book = rules("""
+        table meter per site, hour input m: MWh input before: MWh, default 0 MWh
+        rule lagged per site, day: MWh = sum(m of previous hour where time of hour > 10:00)
+        rule all_lagged per site, day: MWh = sum(before of next hour)
+        example "three hours"
+          given (hour, m, before)
+            (10:00, 1 MWh, 8 MWh) (11:00, 2 MWh, 16 MWh) (12:00, 4 MWh, 32 MWh)
+          expect lagged = 3 MWh, all_lagged = 48 MWh
+    """)
+    assert tariff.test(book, engine="duckdb").passed
+
+
+def test_units_may_be_declared_in_any_order(rules):
+    book = rules("""
+        unit dk = 10 therm unit therm
+        rule r: therm = 2 dk
+        example "two" expect r = 20 therm
+    """)
+    assert tariff.test(book).passed
