@@ -24,6 +24,7 @@ from engine.proof.world import World
 
 _MOST_TRIES = 40
 _PATIENT_TRIES = 16
+_KEEN = 20
 
 
 class _RoughEncoder(Encoder):
@@ -83,6 +84,10 @@ class Search:
             possible = self.solver.possible(*(w.options[0] for w in asked.values()), work=GLANCE)
             if possible and (found := self._replayed()):
                 yield found
+            modest = [wish for wish in wanted if wish.strength >= _KEEN]
+            if possible is None and len(modest) < len(wanted):
+                wanted = modest  # Too hard as a whole, but a likely date may still be had.
+                continue
             if possible is not False:
                 return
             clashing = [asked[identity] for identity in t.identities(self.solver.conflict())]

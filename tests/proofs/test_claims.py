@@ -91,3 +91,9 @@ def test_an_exception_that_an_exemption_always_beats_is_found(amended):
         exception huge to fee when size > 50 MW then $9
     """
     assert "huge: FAILS" in str(tariff.check(amended(rules, "")))
+
+
+def test_a_hard_case_still_falls_on_a_likely_date(changes):
+    rule = "rule r per site, day: MWh, optional = {}"
+    old, new = rule.format("max(a * price / $1/MWh)"), rule.format("price / $1/MWh * max(a)")
+    assert changes(old, "amend " + new)["r"].witness.keys["day"].startswith("2024")
