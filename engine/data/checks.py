@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -56,12 +57,30 @@ class Checker:
         feeds = [str(i) for i, feed in enumerate(self.layout.feeds[name]) if feed.drops_unlisted]
         for key in schema.tables[name].keys if feeds else ():
             if (home := schema.list_of(schema.keys[key].type)) and home in stored:
-                (count,) = self.database.one(
-                    f'DELETE FROM {_table(name)} WHERE "#row" >> {FEED_BITS} IN '
-                    f"({', '.join(feeds)}) AND {stored_column(key)} NOT IN ({self._list(home)})"
+                rows = (
+                    f'FROM {_table(name)} WHERE "#row" >> {FEED_BITS} IN ({", ".join(feeds)}) '
+                    f"AND {stored_column(key)} NOT IN ({self._list(home)})"
                 )
+                self._refuse_misspelt(name, key, home, rows)
+                (count,) = self.database.one(f"DELETE {rows}")
                 message = f"{counted(count, 'row')} left out, whose {key} is not in `{home}`"
                 self.flaws.add("unlisted", "note", name, count, self._at(name, None, message))
+
+    def _refuse_misspelt(self, name: str, key: str, home: str, rows: str) -> None:
+        """`g2` is more likely a slip for `G2` than somebody else's."""
+        listed = {_loosely(each): each for (each,) in self.database.query(self._list(home))}
+        sql = f'SELECT {stored_column(key)}, min("#row") {rows} GROUP BY 1 ORDER BY 2'
+        cases = []
+        for text, row in self.database.query(sql):
+            if isinstance(text, str) and (meant := listed.get(_loosely(text))):
+                message = f"{key} `{clipped(text)}` would be left out, but `{home}` has `{meant}`"
+                help = "correct it or `translate` it; if it is another, drop it with `where_not`"
+                cases.append(self._at(name, row, message, help, key))
+        message = (
+            f"{counted(len(cases), 'name')} in column `{key}` spelt otherwise than in `{home}`"
+        )
+        summary = self._at(name, None, message, column=key)
+        self.flaws.add("unknown name", "error", name, len(cases), summary, cases)
 
     def _list(self, table: str) -> str:
         key = self.layout.schema.tables[table].keys[0]
@@ -140,6 +159,11 @@ class Checker:
                     )
                     problem = self._at(name, row, message, column=column)
                     self.flaws.add_each("lookalike", "warning", name, [problem])
+
+
+def _loosely(name: object) -> str:
+    """A spreadsheet drops the zeros that a number starts with."""
+    return re.sub(r"^0+(?=[0-9]+$)", "", plain(str(name)))
 
 
 def _table(name: str) -> str:

@@ -7,27 +7,33 @@ it has no message of its own, and accepts nothing that the full reader would rea
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import duckdb
 
+from engine.data.asides import SAMPLE_ROWS, refuse_contradictions, watched
 from engine.data.columns import Column
 from engine.data.database import Database, literal, quoted, stored_column
 from engine.data.facts import ROW_NUMBER, TableFacts, stored_name
 from engine.data.feeds import Feed, Field
+from engine.data.flaws import Flaws
 from engine.data.headers import Layout
 from engine.data.names import Names
 from engine.data.plain_cells import INSTANTS, Plain, plain_cell
-from engine.data.raw import parquet_paths, traits_of
+from engine.data.raw import parquet_paths, traits_of, widened
+from engine.data.source import Source
 from engine.data.tables import Stored, measure
 from engine.model.periods import CALENDAR_RANGES, Calendar, Period
 from engine.model.schema import Schema
 from engine.model.types import Type
+from grammar.problems import TariffError
 
 _MOST_SLOTS = 2**31
 _MOST_SLOTS_A_ROW = 30
+_NOT_PLAIN = (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException)
 
 
 @dataclass
@@ -50,7 +56,12 @@ class Express:
         types, keys = self.database.types_of(source), schema.tables[name].keys
         titles = [title for title in schema.columns(name) if title in feed.fields or title in keys]
         columns = {t: c for t in titles if (c := self._column(name, t, feed, types))}
-        if len(columns) < len(titles) or not self.create(name, source, columns):
+        if len(columns) < len(titles) or (tests := self._as_sampled(name, feed, types)) is None:
+            return None
+        if tests:
+            key = columns[keys[0]]
+            key.value = f"CASE WHEN {' AND '.join(tests)} THEN {key.value} ELSE {self.give_up} END"
+        if not self.create(name, source, columns):
             return None
         if facts := self._checked(name, measure(self, name, columns)):
             return Stored(columns), facts
@@ -85,7 +96,7 @@ class Express:
         self.discard(name)
         try:
             self.database.query(f"CREATE TABLE {rows} AS SELECT {selected} FROM {source}")
-        except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException):
+        except _NOT_PLAIN:
             return False
         number = "" if numbered else f"rowid AS {quoted(ROW_NUMBER)}, "
         self.database.query(f"CREATE VIEW {quoted(table)} AS SELECT {number}* FROM {rows}")
@@ -115,6 +126,30 @@ class Express:
         if slots >= min(_MOST_SLOTS, _MOST_SLOTS_A_ROW * facts.rows):
             count = f"count(DISTINCT hash({', '.join(map(stored_column, keys))}))"
         return int(self.one(f"SELECT {count} FROM {quoted(stored_name(name))}")[0])
+
+    def _as_sampled(self, name: str, feed: Feed, types: dict[str, str]) -> list[str] | None:
+        """Tests that the asides hold only what they do in the first rows. None if those fail."""
+        whole = replace(feed, raw=widened(feed.raw))
+        if not (feed.asides or whole.unread(whole.raw.headers(self.database))):
+            return []
+        stream, sample = self.source(whole), self.database.scratch_name("sample")
+        number = "" if ROW_NUMBER in self.database.types_of(str(stream)) else ', 0 AS "#row"'
+        try:
+            self.database.query(
+                f"CREATE TABLE {sample} AS SELECT *{number} FROM {stream} LIMIT {SAMPLE_ROWS}"
+            )
+            source = Source(self.database, self.layout.schema, name, whole, sample, Flaws())
+            refuse_contradictions(source)
+        except (TariffError, *_NOT_PLAIN):
+            return None
+        tests = []
+        for cell in (f"c{position}" for position in watched(source)):
+            texts = [text for text, _, _ in source.distinct(cell)]
+            # Spark escapes text in its own way.
+            if types.get(cell) != "VARCHAR" or any(re.search(r"['\\\0]", text) for text in texts):
+                return None
+            tests.append(f"coalesce({cell}, '') IN ({', '.join(map(literal, ['', *texts]))})")
+        return tests
 
     def _narrowed(self, name: str, feed: Feed, within: tuple[int, int]) -> str | None:
         """Only Parquet can skip rows and still number the rest."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from fractions import Fraction
@@ -67,7 +67,11 @@ class Filter:
 
 @dataclass(frozen=True)
 class Feed:
-    """`asides` are the positions of columns that are not read, but may belie those that are."""
+    """`asides` are the positions of columns that are not read, but may belie those that are.
+
+    Rows that differ in the headers `add_across` are added up, and `same_across` has patterns of
+    those that make no difference. A market's file has `identifiers`, which alone tell rows apart.
+    """
 
     raw: RawTable
     fields: dict[str, Field]
@@ -77,7 +81,22 @@ class Feed:
     drops_incomplete: bool = False
     drops_unlisted: bool = False
     mapped: bool = False
-    asides: tuple[int, ...] = ()
+    asides: tuple[int, ...] = field(default=(), compare=False)
+    ignore: tuple[str, ...] = field(default=(), compare=False)
+    add_across: tuple[str, ...] = ()
+    same_across: tuple[str, ...] = field(default=(), compare=False)
+    identifiers: tuple[str, ...] | None = field(default=None, compare=False)
+
+    @property
+    def entry(self) -> str:
+        """Words for where a table's own settings go."""
+        return (
+            "this table in the mapping" if self.mapped else "an entry for this table in a mapping"
+        )
+
+    def unread(self, headers: Sequence[str]) -> list[int]:
+        used = {each.position for each in self.fields.values()} | {*self.timing.parts.values()}
+        return [i for i, header in enumerate(headers) if i not in used and header.strip()]
 
     def setting(self, *lines: str) -> str:
         """Words that tell where to write one of some lines."""

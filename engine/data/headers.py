@@ -12,13 +12,15 @@ from dataclasses import dataclass, field, replace
 from engine.data.database import Database
 from engine.data.feeds import Feed, Style
 from engine.data.flaws import Flaws, at, refusal
-from engine.data.matching import NEAR_MISS, Matcher
+from engine.data.matching import Matcher
 from engine.data.raw import RawTable, Stack, traits_of
+from engine.data.strays import fitted, resembled
 from engine.data.titles import plain
+from engine.data.unfed import refuse_unfed
 from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.model.schema import Schema, Table
-from grammar.problems import TariffError, nearest
+from grammar.problems import Problem, TariffError
 
 # A stored row's number is its feed's, then its part's, then its own.
 FEED_BITS, MOST_FEEDS = 54, 500
@@ -31,7 +33,8 @@ _PART = re.compile(rf"(?:[0-9()]|{_MONTHS}|part|week|to|q)+")
 class Layout:
     """`schema` is the rulebook's, with a column for each rule that the data gives.
 
-    `raw` places the rows of each table, whichever of its `feeds` they came by.
+    `raw` places the rows of each table, whichever of its `feeds` they came by. `astray` has the
+    files that seem to be a table's but are not read, which stop a run that reads the table.
     """
 
     schema: Schema
@@ -40,6 +43,7 @@ class Layout:
     feeds: dict[str, list[Feed]] = field(default_factory=dict)
     givens: dict[str, str] = field(default_factory=dict)
     flaws: Flaws = field(default_factory=Flaws)
+    astray: dict[str, list[Problem]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, program: Program) -> Layout:
@@ -148,10 +152,12 @@ def take_by_name(
             else:
                 _take(layout, name, parts, database, style or Style())
     absent = [name for name in layout.schema.tables if name not in {*named, *mapped}]
+    unmapped = [name for name in layout.schema.tables if name not in mapped]
+    matchers = [layout.matcher(name) for name in unmapped] if strays else []
     for raw, holders in strays:
         with layout.gathering():
             _refuse_near_miss(raw, holders, absent)
-            _pass_over(layout, raw, "the rulebook has no table of this name")
+            _report_stray(layout, raw, fitted(raw, matchers, database), absent)
 
 
 def stacked(parts: Sequence[RawTable], shape: Callable[[RawTable], Hashable]) -> list[RawTable]:
@@ -184,16 +190,30 @@ def _take(
     for raw in stacked(parts, lambda raw: tuple(raw.headers(database))):
         with layout.gathering(name):
             layout.add(name, matcher.feed(raw, raw.headers(database), style, layout.flaws))
+    if name in layout.feeds:
+        refuse_unfed(layout.schema, name, layout.feeds[name], database)
 
 
 def _refuse_near_miss(raw: RawTable, holders: Sequence[str], absent: list[str]) -> None:
     """A misspelt table would otherwise be replaced by its defaults."""
     for written in (raw.name, *holders):
-        starts = [name for name in absent if re.match(rf"(?i){name}[\W_]", written)]
-        starts *= traits_of(raw).readable
-        if close := nearest(written, absent, NEAR_MISS) or next(iter(starts), None):
+        if close := resembled(written, absent, in_part=traits_of(raw).readable):
             help = f"did you mean `{close}`? If it is something else, move it out of the data"
             raise refusal(raw.locate(), f"the rulebook has no table `{written}`", help)
+
+
+def _report_stray(layout: Layout, raw: RawTable, table: str | None, absent: list[str]) -> None:
+    """`table` is one whose columns it has."""
+    if not table:
+        _pass_over(layout, raw, "the rulebook has no table of this name")
+        return
+    message = f"this has the columns of table `{table}`, but is not read: it has another name"
+    name = table if table in absent else f"{table} 2"
+    help = f"if it belongs to that table, call it `{name}`; if not, move it out of the data"
+    if table in absent:
+        layout.astray.setdefault(table, []).append(at(raw.locate(), message, help))
+    else:
+        layout.flaws.add_each("not read", "warning", table, [at(raw.locate(), message, help)])
 
 
 def _pass_over(layout: Layout, raw: RawTable, reason: str) -> None:

@@ -54,7 +54,11 @@ def load(
         f.drops_incomplete or f.drops_unlisted for each in layout.feeds.values() for f in each
     )
     in_one_pass = not (flaws or trims or (only and not within))
-    for name in _needed(layout, wanted):
+    needed = _needed(layout, wanted)
+    for name, problems in layout.astray.items():
+        matters = wanted is None or name in {*wanted, *needed} | _lists(layout, needed)
+        found.add_each("not read", "error" if matters else "note", name, problems)
+    for name in needed:
         progress(f"Reading {layout.raw[name].locate()}")
         try:
             if in_one_pass and (clean := express.store(name, within)):
@@ -93,13 +97,17 @@ def load(
 
 def _needed(layout: Layout, wanted: Collection[str] | None) -> list[str]:
     """What is left out of one table is left out of others, whichever are asked for."""
-    schema = layout.schema
     names = {*(layout.raw if wanted is None else wanted)} & layout.raw.keys()
     names |= {n for n, feeds in layout.feeds.items() if any(f.drops_incomplete for f in feeds)}
-    lists = {schema.list_of(kind) for name in names for kind in schema.columns(name).values()}
+    lists = _lists(layout, names)
     return sorted(
         (name for name in layout.raw if name in names | lists), key=lambda n: n not in lists
     )
+
+
+def _lists(layout: Layout, tables: Collection[str]) -> set[str | None]:
+    schema = layout.schema
+    return {schema.list_of(kind) for name in tables for kind in schema.columns(name).values()}
 
 
 def from_memory(store: MemoryStore, database: Database) -> Dataset:

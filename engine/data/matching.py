@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from engine.data.amounts import fits
-from engine.data.asides import UNIT_HEADERS, ZONE_HEADERS
+from engine.data.asides import is_aside
 from engine.data.database import Database
 from engine.data.feeds import Feed, Field, Style, Timing
 from engine.data.flaws import Flaws, at, clipped, refusal
+from engine.data.labels import refuse_other_units
 from engine.data.raw import RawTable, traits_of
-from engine.data.titles import Title, find_unit, plain, read_title, splits
+from engine.data.titles import Title, plain, read_title, splits
 from engine.graph.rules import Rule
 from engine.model.schema import Schema, Table
 from engine.model.types import Type
 from grammar.problems import TariffError, listing, nearest
 
 NEAR_MISS = 0.8
-
-# A unit that follows no figure: "Energy in kWh", but not "Alder, 400 MW".
-_LONE_UNIT = re.compile(r"(?i)(?<![\w/])(?<![0-9] )(?:(?:\$|c|cents)/)?[kMG]Wh?(?!\w)")
 
 
 @dataclass
@@ -59,8 +55,7 @@ class Matcher:
 
     def feed(self, raw: RawTable, headers: list[str], style: Style, flaws: Flaws) -> Feed:
         feed = self.complete(Feed(raw, {}, style=style), headers, self.kinds)
-        used = {each.position for each in feed.fields.values()} | {*feed.timing.parts.values()}
-        if unknown := [clipped(h) for i, h in enumerate(headers) if i not in used and h.strip()]:
+        if unknown := [clipped(headers[i]) for i in feed.unread(headers)]:
             note = at(raw.locate(), f"columns not read: {listing(unknown)}")
             flaws.add_each("not read", "note", self.table.name, [note])
         return feed
@@ -89,8 +84,7 @@ class Matcher:
             for index, title in found.items():
                 fields[name] = Field(index, unit=title.unit, zone=title.zone)
                 timing = replace(timing, ends=True) if title.ends else timing
-        telling = (*UNIT_HEADERS, *ZONE_HEADERS)
-        asides = [i for i, title in titles.items() if not title and plain(headers[i]) in telling]
+        asides = [i for i, title in titles.items() if not title and is_aside(headers[i])]
         if not traits_of(feed.raw).typed:
             last = len(headers) - 1
             asides += [last] * (last > 0 and not headers[last].strip())
@@ -99,7 +93,7 @@ class Matcher:
         wanted = [*self.own, *self.table.givens]
         self._refuse_missing_keys(feed, headers, unknown)
         self._refuse_near_misses(feed, unknown, [n for n in wanted if n in {*open_to} - {*fields}])
-        self._refuse_unit_in_title(feed)
+        refuse_other_units(feed, self.table.name, headers, self.kinds, self.schema.units)
         return feed
 
     def _refuse_near_misses(self, feed: Feed, unknown: Sequence[str], absent: list[str]) -> None:
@@ -135,18 +129,3 @@ class Matcher:
                 f"table `{self.table.name}` has a row for each {listing(keys)}, but the headers "
                 f"are {listing(there[:12]) or 'blank'}{' and more' * (len(there) > 12)}. {cure}",
             )
-
-    def _refuse_unit_in_title(self, feed: Feed) -> None:
-        written = _LONE_UNIT.findall(traits_of(feed.raw).title)
-        units = [unit for text in written if (unit := find_unit(text, self.schema.units))]
-        for name, field in feed.fields.items():
-            own = self.kinds[name].unit
-            alike = [unit for unit in units if fits(unit, own)]
-            agreed = any((u.scale, u.dimension) == (own.scale, own.dimension) for u in alike)
-            if alike and not agreed and not field.unit and field.position is not None:
-                said = alike[0].name
-                raise refusal(
-                    feed.raw.locate(),
-                    f"the title speaks of {said}, but `{name}` would be read in {own.name}",
-                    f"put the unit in the header: `{name} ({said})` or `{name} ({own.name})`",
-                )

@@ -38,6 +38,16 @@ class RawTable(Protocol):
         """Where a row is; with no row, where the table is."""
 
 
+@dataclass(frozen=True)
+class Shown:
+    """A cell's format puts `label` beside its number, once it has divided that by `divisor`."""
+
+    header: str
+    row: int
+    label: str
+    divisor: int = 1
+
+
 @dataclass
 class Traits:
     """What a reader may tell besides, as a table's attribute `traits`, while it reads.
@@ -52,6 +62,7 @@ class Traits:
     commas_likely: bool = False
     readable: bool = True
     notes: dict[str, None] = field(default_factory=dict)
+    shown: list[Shown] = field(default_factory=list)
 
 
 def traits_of(raw: RawTable) -> Traits:
@@ -60,10 +71,14 @@ def traits_of(raw: RawTable) -> Traits:
 
 @dataclass
 class Stack:
-    """Tables one after another, with the columns that they share. `#row` tells the part."""
+    """Tables one after another, with the columns that they share. `#row` tells the part.
+
+    If `whole`, the columns that only some parts have follow those.
+    """
 
     parts: Sequence[RawTable]
     bits: int = 40
+    whole: bool = False
 
     @property
     def name(self) -> str:
@@ -80,14 +95,19 @@ class Stack:
         if all(headers == first for headers in rest):
             return first
         others = [set(map(plain, headers)) for headers in rest]
-        return [header for header in first if all(plain(header) in each for each in others)]
+        shared = [header for header in first if all(plain(header) in each for each in others)]
+        every = {plain(header): header for headers in (first, *rest) for header in headers}
+        known = {"", *map(plain, shared)}
+        return shared + [
+            header for name, header in every.items() if self.whole and name not in known
+        ]
 
     def open(self, database: Database) -> str:
         shared = self.headers(database)
         relations = [part.open(database) for part in self.parts]
         cells = [_cells(part.headers(database), shared) for part in self.parts]
         known = map(database.types_of, relations)
-        kinds = [[types[cell] for cell in own] for types, own in zip(known, cells, strict=True)]
+        kinds = [[types.get(cell) for cell in own] for types, own in zip(known, cells, strict=True)]
         # Left to itself, the database would make a local time an instant, or a decimal a float.
         casts = ["::VARCHAR" * (len({*column}) > 1) for column in zip(*kinds, strict=True)]
         selects = []
@@ -112,10 +132,18 @@ class Stack:
         return Location(f"{first} and {rest[0] if len(rest) == 1 else f'{len(rest)} more'}")
 
 
+def parts_of(raw: RawTable) -> Sequence[RawTable]:
+    return raw.parts if isinstance(raw, Stack) else [raw]
+
+
+def widened(raw: RawTable) -> RawTable:
+    """With every column that any part has. Those that it had keep their positions."""
+    return replace(raw, whole=True) if isinstance(raw, Stack) else raw
+
+
 def parquet_paths(raw: RawTable) -> list[Path | None]:
     """For each part of a table, its file if that is Parquet."""
-    parts = raw.parts if isinstance(raw, Stack) else [raw]
-    return [getattr(part, "parquet_path", None) for part in parts]
+    return [getattr(part, "parquet_path", None) for part in parts_of(raw)]
 
 
 def union(selects: Sequence[str]) -> str:
@@ -130,4 +158,4 @@ def _cells(own: list[str], shared: list[str]) -> list[str]:
     if own == shared:
         return [f"c{index}" for index in range(len(own))]
     names = [*map(plain, own)]
-    return [f"c{names.index(plain(header))}" for header in shared]
+    return [f"c{names.index(name)}" if name in names else "NULL" for name in map(plain, shared)]

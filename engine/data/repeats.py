@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from engine.data.adding import PART
 from engine.data.database import Database, stored_column
+from engine.data.distinctions import adding_line, amounts_at_stake, refuse_distinct, telling
 from engine.data.flaws import Flaws, at, clipped, counted
 from engine.data.raw import RawTable
 from engine.data.source import Source
@@ -20,7 +22,7 @@ _KEEP = "keep the row that is right"
 
 @dataclass
 class Repeats:
-    """With a `source`, a conflict can name the column that tells its rows apart."""
+    """`sources` are those of the feeds that the rows came by, in order."""
 
     database: Database
     schema: Schema
@@ -28,39 +30,46 @@ class Repeats:
     raw: RawTable
     flaws: Flaws
     staged: Staged
-    source: Source | None = None
+    sources: Sequence[Source]
 
     def __post_init__(self) -> None:
         self.keys = self.schema.tables[self.name].keys
+        self.source = None if self.sources[1:] else self.sources[0]
         self.values = [name for name in self.staged.columns if name not in self.keys]
 
     def settle(self, quiet: bool = False) -> None:
         """If `quiet`, rows that agree pass without a note."""
-        table, keys = self.staged.table, ", ".join(map(stored_column, self.keys))
-        if self.database.one(f"SELECT count(DISTINCT hash({keys or 1})) = count(*) FROM {table}")[
-            0
-        ]:
+        part = [PART] * bool(self.source and self.source.feed.add_across)
+        table, keys = self.staged.table, ", ".join([*map(stored_column, self.keys), *part])
+        (unique,) = self.database.one(
+            f"SELECT count(DISTINCT hash({keys or 1})) = count(*) FROM {table}"
+        )
+        if unique:
             return
-        same = ", ".join(map(stored_column, self.staged.columns))
-        repeats = self._later_rows(same)
-        self._report_repeats([] if quiet else repeats)
-        self._report_conflicts(self._later_rows(keys))
+        repeats = self._later_rows(", ".join([*map(stored_column, self.staged.columns), *part]))
+        refuse_distinct(self.sources, self.raw, self.staged, repeats, self.flaws)
+        self._report_repeats([] if quiet else self._first_few(repeats))
+        self._report_conflicts(self._first_few(self._later_rows(keys)))
 
-    def _later_rows(self, columns: str) -> list[tuple[Any, ...]]:
-        """Takes out each row with the same columns as an earlier one, and gives the first few."""
+    def _later_rows(self, columns: str) -> str:
+        """Moves each row with the same columns as an earlier one to a table, which it names."""
         table, later = self.staged.table, self.database.scratch_name("later")
-        cells = ", ".join(['"#row"', *map(stored_column, self.staged.columns)])
         window = f"PARTITION BY {columns}" if columns else ""
         self.database.query(
-            f'CREATE TABLE {later} AS SELECT *, min("#row") OVER ({window}) AS "#first" '
+            f'CREATE TABLE {later} AS SELECT *, rowid AS "#id", '
+            f'min("#row") OVER ({window}) AS "#first" '
             f'FROM {table} QUALIFY "#row" > "#first"'
         )
-        found = self.database.query(
+        # A long row has one number in all the periods that it was shared among.
+        self.database.query(f'DELETE FROM {table} WHERE rowid IN (SELECT "#id" FROM {later})')
+        return later
+
+    def _first_few(self, later: str) -> list[tuple[Any, ...]]:
+        cells = ", ".join(['"#row"', *map(stored_column, self.staged.columns)])
+        return self.database.query(
             f'SELECT count(*) OVER (), "#first", {cells} FROM {later} '
             f'ORDER BY "#row" LIMIT {self.flaws.limit}'
         )
-        self.database.query(f'DELETE FROM {table} WHERE "#row" IN (SELECT "#row" FROM {later})')
-        return found
 
     def _report_repeats(self, found: list[tuple[Any, ...]]) -> None:
         count = found[0][0] if found else 0
@@ -120,9 +129,7 @@ class Repeats:
         """Of the unused columns in which two rows differ, the one with fewest values."""
         if not (source := self.source):
             return _KEEP
-        used = {field.position for field in source.feed.fields.values()}
-        spare = [i for i, h in enumerate(source.headers) if i not in used and h.strip()]
-        if not spare:
+        if not (spare := sorted({*source.unread, *telling(source)})):
             return _KEEP
         texts = ", ".join(f"coalesce(c{i}::VARCHAR, '')" for i in spare)
         one, two = self.database.query(
@@ -136,10 +143,13 @@ class Repeats:
         values, _, index = min(
             self.database.one(f"SELECT {', '.join(measures)} FROM {source.relation}")
         )
-        if values > 12:
+        header, pair, cures = source.headers[index].strip(), differing[index], []
+        if values <= 12:
+            key = header if header.isidentifier() and header.isascii() else json.dumps(header)
+            lines = " or ".join(f"`where.{key} = {json.dumps(clipped(value))}`" for value in pair)
+            cures.append(f"to pick one, add {lines}")
+        if index in telling(source) and amounts_at_stake(self.schema, self.name, self.staged):
+            cures.append(f"if they are parts of one figure, add {adding_line(source, [header])}")
+        if not cures:
             return _KEEP
-        header, pair = source.headers[index], differing[index]
-        key = header if header.isidentifier() and header.isascii() else json.dumps(header)
-        lines = " or ".join(f"`where.{key} = {json.dumps(clipped(value))}`" for value in pair)
-        place = "this table in the mapping" if source.feed.mapped else "a mapping"
-        return f"the rows also differ in `{header}`: to pick one, add {lines} to {place}"
+        return f"the rows also differ in `{header}`: {'; or, '.join(cures)} to {source.feed.entry}"

@@ -28,6 +28,7 @@ class Source:
     def __post_init__(self) -> None:
         self.headers = self.feed.raw.headers(self.database)
         self.types = self.database.types_of(self.relation)
+        self.unread = self.feed.unread(self.headers)
         self.place = self.feed.raw.locate()
         self._distinct: dict[str, list[tuple[str, int, int]]] = {}
         for each in self.feed.filters:
@@ -41,7 +42,7 @@ class Source:
         changes = dict.fromkeys(self.feed.style.blanks, "") | dict(field.translate)
         if not changes:
             return cell, self.types[cell]
-        text = f"coalesce({trimmed(self.name_text(cell, self.types[cell]))}, '')"
+        text = self.text(field.position)
         cases = " ".join(f"WHEN {literal(a)} THEN {literal(b)}" for a, b in changes.items())
         return f"nullif(CASE {text} {cases} ELSE {cell}::VARCHAR END, '')", "VARCHAR"
 
@@ -51,6 +52,11 @@ class Source:
         if raw_type.startswith(("DOUBLE", "FLOAT", "DECIMAL")):
             return f"regexp_replace({cell}::VARCHAR, '\\.0+$', '')"
         return f"{cell}::VARCHAR"
+
+    def text(self, position: int) -> str:
+        """SQL for a cell as it is written, with a blank as empty text."""
+        cell = f"c{position}"
+        return f"coalesce({trimmed(self.name_text(cell, self.types[cell]))}, '')"
 
     def name(self, column: str) -> str:
         text = self.name_text(*self.cell(self.feed.fields[column]))

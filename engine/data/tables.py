@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Protocol
 
+from engine.data.adding import add_parts, mark_parts
 from engine.data.columns import Column, storage_of
 from engine.data.database import Database, quoted, stored_column
 from engine.data.facts import ROW_NUMBER, ColumnFacts, TableFacts, stored_name
 from engine.data.flaws import Flaws, at
 from engine.data.headers import FEED_BITS, Layout
-from engine.data.raw import traits_of, union
+from engine.data.raw import traits_of, union, widened
 from engine.data.repeats import Repeats
 from engine.data.resampling import Holes, resample
 from engine.data.source import Source
@@ -44,24 +45,31 @@ def store_table(
     only: Mapping[str, str],
 ) -> Stored:
     parts, holes, opened = [], [], dict[int, str]()
+    sources = []
     for feed in layout.feeds[name]:
+        whole_feed = replace(feed, raw=widened(feed.raw))
         if id(feed.raw) not in opened:
-            opened[id(feed.raw)] = feed.raw.open(database)
+            opened[id(feed.raw)] = whole_feed.raw.open(database)
             notes = [at(feed.raw.locate(), note) for note in traits_of(feed.raw).notes]
             flaws.add_each("file", "note", name, notes)
         errors = len(flaws.errors)
-        source = Source(database, layout.schema, name, feed, opened[id(feed.raw)], flaws)
+        source = Source(database, layout.schema, name, whole_feed, opened[id(feed.raw)], flaws)
+        sources.append(source)
         source.narrow(only)
         staged = stage(source, look_for_blanks)
         lost_rows = len(flaws.errors) > errors
-        Repeats(database, layout.schema, name, feed.raw, flaws, staged, source).settle()
+        if feed.add_across:
+            mark_parts(source, staged)
+        Repeats(database, layout.schema, name, feed.raw, flaws, staged, [source]).settle()
+        if feed.add_across:
+            staged = add_parts(source, staged)
         staged, left_out = resample(source, staged, lost_rows)
         parts.append(staged)
         holes += [left_out] if left_out else []
     whole, origins = parts[0], None
     if len(parts) > 1:
         whole = _together(database, parts)
-        repeats = Repeats(database, layout.schema, name, layout.raw[name], flaws, whole)
+        repeats = Repeats(database, layout.schema, name, layout.raw[name], flaws, whole, sources)
         if all(part.columns.keys() == whole.columns.keys() for part in parts):
             repeats.settle()
         else:

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
+from fnmatch import fnmatchcase
 
 from engine.model.types import Type
 from engine.model.units import Unit, Units
@@ -22,6 +23,10 @@ _SPELLINGS = {
     r"(?<![a-z])hrs?$": "h",
     r"^mins$": "min",
 }
+_WATTS = re.compile(
+    r"(?i)(?<![a-z])(?:(kilo|mega|giga)[ -]?watts?|([kMG])W|watts?(?=[ -]?h))"
+    r"([ -]?(?:hours?|hrs?|hs?))?(?![a-z])"
+)
 _STARTS = {"start", "starts", "starting", "begin", "beginning"}
 _ENDS = {"end", "ends", "ending"}
 _IDLE = {"time", "date", "datetime", "timestamp", "local", "at", "in"}
@@ -44,9 +49,24 @@ def plain(name: str) -> str:
     return re.sub(_FILLING, "", unicodedata.normalize("NFKC", name).lower())
 
 
+def matches(name: str, patterns: tuple[str, ...]) -> bool:
+    """In any case. Only `*` and `?` are wild: names often have brackets."""
+    return any(fnmatchcase(name.lower(), each.lower().replace("[", "[[]")) for each in patterns)
+
+
+def with_symbols(text: str) -> str:
+    """With `MWh` for `megawatt hours`, `MW-hr` and the like."""
+
+    def symbol(found: re.Match[str]) -> str:
+        prefix = (found[1] or found[2] or "")[:1].upper().replace("K", "k")
+        return f"{prefix}W{'h' * bool(found[3])}" if prefix or found[3] else found[0]
+
+    return _WATTS.sub(symbol, text)
+
+
 def find_unit(text: str, units: Units) -> Unit | None:
     """As people write it: `KWH`, `USD per MWh`, `c/kWh`."""
-    text = re.sub(r"(?i)[\s_]per[\s_]|\s*/\s*", "/", text.strip())
+    text = re.sub(r"(?i)[\s_]per[\s_]|\s*/\s*", "/", with_symbols(text.strip()))
     for pattern, spelling in _SPELLINGS.items():
         text = re.sub(pattern, spelling, text, flags=re.IGNORECASE)
     if not re.fullmatch(r"[^/*]+([/*][^/*]+){0,4}", text):

@@ -16,11 +16,12 @@ from engine.data.flaws import at, counted
 from engine.data.headers import Layout, stacked
 from engine.data.raw import RawTable
 from engine.data.store import Location
-from engine.data.titles import plain
+from engine.data.titles import matches, plain
+from engine.data.unfed import refuse_unfed
 from engine.mapping.binding import Binder, style_of
 from engine.mapping.document import Document, KeyPath, presets_in, read_document
 from engine.mapping.model import Entry, Preset
-from engine.mapping.wide import Unpivoted, matches
+from engine.mapping.wide import Unpivoted
 from engine.readers import limits
 from engine.readers.files import is_hidden
 from engine.readers.folder import Unsupported, file_at, files_in, tables_in
@@ -49,7 +50,7 @@ def take_mapping(
     dialect = Dialect(layout.vocabulary(), mapping.encoding, mapping.separator)
     drops = mapping.unlisted == "leave out"
     found = take_place(
-        layout, database, others, dialect, style_of(mapping), mapping.tables, job.taken
+        layout, database, others, dialect, style_of(mapping), mapping.tables, job.taken, job.files
     )
     layout.leave_out_unlisted(layout.feeds.keys() - mapping.tables.keys() if drops else ())
     if guesses := len(re.findall(rf"(?m)^[^#\n]+{GUESS}", document.source.text)):
@@ -66,7 +67,8 @@ def headers_named(entry: Entry | Preset) -> Iterator[str]:
     for names in entry.time.model_dump().values() if entry.time else ():
         yield from names if isinstance(names, tuple) else ()
     if isinstance(entry, Entry):
-        yield from [*entry.where, *entry.where_not, *((entry.wide and entry.wide.keep) or ())]
+        yield from [*entry.where, *entry.where_not, *entry.add_across]
+        yield from (entry.wide and entry.wide.keep) or ()
 
 
 @dataclass
@@ -99,9 +101,12 @@ class _Applier:
             headers = raw.headers(self.database)
             return Binder(self.layout, self.document, path, entry, preset, raw, headers).feeds()
 
-        for raw in stacked(parts, lambda raw: self._used(feeds(raw))):
-            for feed in feeds(raw):
-                self.layout.add(name, feed)
+        bound = [
+            f for raw in stacked(parts, lambda raw: self._used(feeds(raw))) for f in feeds(raw)
+        ]
+        for feed in bound:
+            self.layout.add(name, feed)
+        refuse_unfed(self.layout.schema, name, bound, self.database)
 
     def inside(self, path: Path, where: KeyPath) -> Path:
         real, home = (Path(os.path.realpath(str(p).replace("\0", ""))) for p in (path, self.folder))

@@ -7,16 +7,15 @@ from dataclasses import dataclass, replace
 from datetime import UTC
 from fractions import Fraction
 
-from engine.data.amounts import fits, may_add
+from engine.data.amounts import adds, fits, may_add
 from engine.data.feeds import Feed, Field, Filter, Style, Timing
 from engine.data.flaws import clipped
 from engine.data.headers import Layout
 from engine.data.raw import RawTable
-from engine.data.titles import find_unit, plain
+from engine.data.titles import find_unit, matches, plain
 from engine.mapping.document import Document, KeyPath
 from engine.mapping.hints import says_end, says_utc, unit_in
 from engine.mapping.model import Column, Entry, Preset, Settings, Time, seconds_in, zone_named
-from engine.mapping.wide import matches
 from engine.model.units import ENERGY, POWER, Unit
 from grammar.problems import Problems, TariffError, did_you_mean, listing
 
@@ -59,6 +58,7 @@ class Binder:
             filters += self._filters(self.entry.where_not, ("where_not",), keep=False)
         problems.raise_if_any()
         whole = self._completed(fields, timing, filters, [f for fs in own.values() for f in fs])
+        whole = replace(whole, add_across=self._added_across(whole.fields))
         keys = {name: f for name, f in whole.fields.items() if name in self.matcher.table.keys}
         groups = defaultdict[tuple[Filter, ...], dict[str, Field]](dict)
         for name, field in whole.fields.items():
@@ -79,14 +79,38 @@ class Binder:
         """With the columns that need no mapping, since they have the rulebook's names."""
         drops = self.settings.incomplete == "leave out", self.settings.unlisted == "leave out"
         feed = Feed(self.raw, fields, timing, style_of(self.settings), filters, *drops, mapped=True)
+        feed = replace(feed, ignore=self.entry.ignore, same_across=self.entry.same_across)
         taken = {*(f.position for f in [*filters, *more]), *timing.parts.values()}
         taken = {i for i in taken if not self.matcher.title(self.headers[i])}
         taken |= {field.position for field in fields.values() if field.position is not None}
         taken |= {i for i, h in enumerate(self.headers) if matches(h.strip(), self.entry.ignore)}
         if self.preset:  # An operator's headers are its own, however like ours they look.
             taken = set(range(len(self.headers)))
+            names = {plain(n) for a in self.aliases.values() if not a.unit for n in a.column or ()}
+            feed = replace(feed, identifiers=tuple(h for h in self.headers if plain(h) in names))
         open_to = [*self.matcher.own, *self.matcher.table.givens]
         return self.matcher.complete(feed, self.headers, open_to, taken)
+
+    def _added_across(self, fields: dict[str, Field]) -> tuple[str, ...]:
+        """Names that are translated to one are added up too, where every amount says `sum`."""
+        where, kinds, keys = ("add_across",), self.matcher.kinds, self.matcher.table.keys
+        positions = [self._position((name,), where) for name in self.entry.add_across]
+        amounts = {name: field for name, field in fields.items() if may_add(kinds[name])}
+        for name, field in amounts.items() if positions else ():
+            if not adds(kinds[name]) and field.combine not in ("sum", "same"):
+                help = f'write `columns.{name}.combine = "sum"`, or `"same"` if it does not'
+                raise self._error(where, f"nothing says whether `{name}` adds up", help)
+        if positions and not amounts:
+            message = "no column here adds up: prices, other rates and percentages do not"
+            raise self._error(where, message, "pick the rows with `where`")
+        if {field.combine for field in amounts.values()} == {"sum"}:
+            merged = (f.position for name, f in fields.items() if name in keys and f.translate)
+            positions += [
+                i
+                for i in merged
+                if i is not None and not matches(self.headers[i].strip(), self.entry.same_across)
+            ]
+        return tuple(dict.fromkeys(self.headers[i].strip() for i in positions))
 
     def _error(self, where: KeyPath, message: str, help: str | None = None) -> TariffError:
         return self.document.error((*self.path, *where), message, help)
@@ -160,7 +184,8 @@ class Binder:
         barred = set() if amount else {"unit", "multiply_by", "measured_at"}
         barred |= {"combine", "where"} if name in table.keys else set()
         barred |= {"combine"} if column.combine in ("sum", "average") and not amount else set()
-        barred |= set() if period else {"combine", "measured_at"}
+        barred |= set() if period else {"measured_at"}
+        barred |= set() if period or self.entry.add_across else {"combine"}
         barred |= set() if kind.kind == "time" else {"timezone"}
         for setting in sorted(said & barred):
             message = f"`{setting}` does not apply to `{name}`, which is {kind.describe()}"

@@ -192,6 +192,8 @@ class Entry(Settings):
     time: Time | None = None
     columns: dict[str, Column] = {}
     ignore: Texts = ()
+    add_across: Texts = ()
+    same_across: Texts = ()
 
 
 class MappingFile(Settings):

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 
 from engine.data.database import Database, literal
 from engine.data.flaws import clipped, refusal
 from engine.data.raw import RawTable, Traits, traits_of
 from engine.data.source import trimmed
 from engine.data.store import Location
+from engine.data.titles import matches
 from engine.mapping.model import Wide
 from grammar.problems import listing
 
@@ -37,7 +37,11 @@ class Unpivoted:
 
     @property
     def traits(self) -> Traits:
-        return traits_of(self.raw)
+        traits, turned = traits_of(self.raw), {self._own[index] for index in self._turned}
+        shown = [
+            replace(s, header=self.wide.value) if s.header in turned else s for s in traits.shown
+        ]
+        return replace(traits, shown=shown)
 
     def headers(self, database: Database) -> list[str]:
         return [*(self._own[index] for index in self._kept), self.wide.heading, self.wide.value]
@@ -59,8 +63,3 @@ class Unpivoted:
             return self.raw.locate()
         own, column = divmod(row, len(self._turned))
         return replace(self.raw.locate(own), column=self._own[self._turned[column]])
-
-
-def matches(name: str, patterns: tuple[str, ...]) -> bool:
-    """In any case. Only `*` and `?` are wild: names often have brackets."""
-    return any(fnmatchcase(name.lower(), each.lower().replace("[", "[[]")) for each in patterns)

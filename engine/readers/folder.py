@@ -19,6 +19,8 @@ from engine.readers.parquet import ParquetTable
 
 _TEXT = (".csv", ".tsv", ".tab", ".psv", ".txt")
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls")
+TABLES = (*_TEXT, ".parquet", ".pq", ".xml", ".gz", ".ods")
+HOLDERS = (*_WORKBOOKS, ".zip")
 _NOT_DATA = (".tariff", ".toml", ".md", ".py", ".ini", ".log", ".crc")
 
 

@@ -15,6 +15,7 @@ from engine.data.store import Location
 from engine.data.titles import plain
 from engine.readers.folder import Unsupported, file_at, files_in, tables_in
 from engine.readers.headings import Dialect
+from engine.readers.subfolders import find_astray
 
 _PROSE = ("about", "readme", "notes", "choices")
 
@@ -27,9 +28,13 @@ def take_place(
     style: Style | None = None,
     mapped: Collection[str] = (),
     taken: Collection[Location] = (),
+    opened: Collection[Path] = (),
 ) -> list[Path]:
-    """Gives the files that it opened. A mapping has `taken` some tables for its `mapped` ones."""
-    tables, files = list[RawTable](), []
+    """Gives the files that it opened.
+
+    A mapping has `opened` some files, and `taken` tables from them for its `mapped` ones.
+    """
+    tables, files, seen = list[RawTable](), [], [*opened]
 
     def is_table(name: str) -> bool:
         return layout.table_called(name.removesuffix(".parquet")) in layout.schema.tables
@@ -40,6 +45,7 @@ def take_place(
             raise refusal(Location(str(place)), "there is no such file or folder", help)
         folder = place if place.is_dir() else None
         for path in files_in(place, is_table) if folder else [place]:
+            seen.append(path)
             with layout.gathering():
                 found = tables_in(file_at(path, database.folder, folder), dialect)
                 if not folder and len(found) == 1:
@@ -48,6 +54,8 @@ def take_place(
                 tables += found
                 files += [path] * any(not isinstance(raw, Unsupported) for raw in found)
     take_by_name(layout, tables, database, style, mapped)
+    for place in filter(Path.is_dir, places):
+        find_astray(layout, place, seen, mapped)
     return files
 
 

@@ -17,6 +17,8 @@ from defusedxml.ElementTree import fromstring
 from engine.data.raw import ERROR_CELLS, NO_SAVED_VALUE
 
 Cell = tuple[int, int]
+# For a column and a format that has a label, the last row with such a number.
+Labels = dict[tuple[int, str], int]
 
 _CELL = re.compile(
     rb"<(?:\w{1,20}:)?c(\s[^<>]{0,500}?)?(?:/>|>(.{0,70000}?)</(?:\w{1,20}:)?c>)", re.S
@@ -36,6 +38,7 @@ class Marks:
     texts: dict[Cell, str] = field(default_factory=dict)
     percentages: set[Cell] = field(default_factory=set)
     area: int = 0
+    labels: Labels = field(default_factory=dict)
 
 
 class Package:
@@ -55,11 +58,15 @@ class Package:
         # A program that writes formulas but cannot work them out saves 0, and sets this.
         flags = (each.get("fullCalcOnLoad") for each in book.iterfind("{*}calcPr"))
         self.never_worked_out = any(flag in ("1", "true") for flag in flags)
-        self.percent_styles = self._percent_styles()
+        formats = self._formats()
+        self.percent_styles = {style for style, code in formats.items() if shows_percent(code)}
+        self.labelled = {style: code for style, code in formats.items() if label_of(code)}
 
     def marks(self, sheet: str) -> Marks:
         marks, rows, columns = Marks(), 0, 0
-        styles = b"".join(rb"""|\ss=["']%s["']""" % style for style in self.percent_styles)
+        styles = b"".join(
+            rb"""|\ss=["']%s["']""" % style for style in [*self.percent_styles, *self.labelled]
+        )
         telling = re.compile(_FORMULA.pattern + rb"""|\st=["']e["']""" + styles)
         for block in self._blocks(self.sheets[sheet]):
             if telling.search(block):
@@ -80,15 +87,19 @@ class Package:
         elif _FORMULA.search(content):
             blank = not saved and kind not in (b"str", b"inlineStr")
             text = NO_SAVED_VALUE if blank or (self.never_worked_out and saved == "0") else None
-        if not text and attributes.get(b"s") not in self.percent_styles:
+        style = attributes.get(b"s", b"")
+        labelled = style in self.labelled and saved and kind in (None, b"n")
+        if not (text or labelled or style in self.percent_styles):
             return
         if not (place := re.fullmatch(rb"([A-Za-z]{1,3})([0-9]{1,7})", attributes.get(b"r", b""))):
             raise ValueError("a cell has no address")
         cell = int(place[2]) - 1, _column(place[1])
         if text:
             marks.texts[cell] = text
-        else:
+        elif style in self.percent_styles:
             marks.percentages.add(cell)
+        else:
+            marks.labels[cell[1], self.labelled[style]] = cell[0]
 
     def _blocks(self, part: str) -> Iterator[bytes]:
         rest = b""
@@ -105,24 +116,33 @@ class Package:
             raise ValueError(f"{name} is too large")
         return fromstring(self.archive.read(name), forbid_dtd=True)
 
-    def _percent_styles(self) -> set[bytes]:
+    def _formats(self) -> dict[bytes, str]:
         if "xl/styles.xml" not in self.archive.namelist():
-            return set()
+            return {}
         styles = self._part("xl/styles.xml")
         own = styles.iterfind("{*}numFmts/{*}numFmt")
         codes = {"9": "%", "10": "%"} | {
             f.get("numFmtId", ""): f.get("formatCode", "") for f in own
         }
         return {
-            str(index).encode()
+            str(index).encode(): codes.get(style.get("numFmtId", ""), "")
             for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
-            if shows_percent(codes.get(style.get("numFmtId", ""), ""))
         }
 
 
 def shows_percent(code: str) -> bool:
     """A sign in quotes is only a label, and does not scale the number."""
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^]]*]', "", code)
+
+
+def label_of(code: str) -> tuple[str, int] | None:
+    """The words in a format such as `0.0 "kWh"`, and by what its last commas divide a number."""
+    first = re.sub(r"\[[^]]*]|[_*].", "", code).partition(";")[0]
+    label = "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)|([$/])', first))).strip(" ()")
+    if "w" not in label.lower():
+        return None
+    commas = re.search(r"[0#?](,*)[^0#?]*$", re.sub(r'"[^"]*"|\\.', "", first))
+    return label, 1000 ** len(commas[1]) if commas else 1
 
 
 def _column(letters: bytes) -> int:

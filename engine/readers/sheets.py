@@ -8,13 +8,15 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 
-from engine.data.raw import MERGED_NUMBER, Traits
+from engine.data.raw import MERGED_NUMBER, Shown, Traits
 from engine.data.store import Location
 from engine.readers.files import File
 from engine.readers.grids import Grid
-from engine.readers.headings import Dialect, Record
+from engine.readers.headings import Dialect, Heading, Record
+from engine.readers.sheet_marks import Labels, label_of
 
 Cells = list[list[str]]
+Sheet = tuple[Cells, Labels]
 Range = tuple[tuple[int, int], tuple[int, int]]
 
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
@@ -24,16 +26,25 @@ _DOUBTFUL = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 class SheetTable(Grid):
     """`read` gives all the cells, from A1."""
 
-    def __init__(self, file: File, dialect: Dialect, name: str, read: Callable[[], Cells]) -> None:
+    def __init__(self, file: File, dialect: Dialect, name: str, read: Callable[[], Sheet]) -> None:
         super().__init__(file, dialect, name, Traits((file.stem, *file.within)))
         self._read = read
 
     @cached_property
-    def _cells(self) -> Cells:
+    def _sheet(self) -> Sheet:
         return self._read()
 
+    @cached_property
+    def heading(self) -> Heading:
+        heading = super().heading
+        for (column, code), row in self._sheet[1].items():
+            if row >= heading.line and column < len(heading.headers) and (label := label_of(code)):
+                self.traits.shown.append(Shown(heading.headers[column].strip(), row + 1, *label))
+        return heading
+
     def records(self) -> Iterator[Record]:
-        return ((row, cells) for row, cells in enumerate(self._cells, 1) if "".join(cells).strip())
+        rows = enumerate(self._sheet[0], 1)
+        return ((row, cells) for row, cells in rows if "".join(cells).strip())
 
     def at_line(self, line: int | None) -> Location:
         return Location(self.file.label, line, self.name, "row")

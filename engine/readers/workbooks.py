@@ -14,8 +14,8 @@ from engine.data.store import Location
 from engine.readers import limits
 from engine.readers.files import File
 from engine.readers.headings import Dialect
-from engine.readers.sheet_marks import Package, shows_percent
-from engine.readers.sheets import Cells, SheetTable, cell_text, fill_merged, put
+from engine.readers.sheet_marks import Package, label_of, shows_percent
+from engine.readers.sheets import Sheet, SheetTable, cell_text, fill_merged, put
 from grammar.problems import TariffError
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
@@ -59,7 +59,7 @@ def _sheet_names(file: File) -> list[str]:
         ]
 
 
-def _cells(file: File, name: str) -> Cells:
+def _cells(file: File, name: str) -> Sheet:
     from python_calamine import CalamineWorkbook
 
     place = Location(file.label, sheet=name)
@@ -75,7 +75,7 @@ def _cells(file: File, name: str) -> Cells:
         for (row, column), text in marks.texts.items():
             put(cells, row, column, text)
         fill_merged(cells, sheet.merged_cell_ranges or ())
-    return cells
+    return cells, marks.labels
 
 
 def _refuse_vast(area: int, place: Location) -> None:
@@ -91,12 +91,26 @@ def _open_old(file: File) -> Any:
     return xlrd.open_workbook(file_contents=file.start(limits.WORKBOOK_BYTES), **options)
 
 
-def _old_cells(file: File, book: Any, name: str) -> Cells:
+def _old_cells(file: File, book: Any, name: str) -> Sheet:
     with _reading(Location(file.label, sheet=name)):
         sheet = book.sheet_by_name(name)
         cells = [[_old_text(book, cell) for cell in row] for row in sheet.get_rows()]
         fill_merged(cells, (((a, c), (b - 1, d - 1)) for a, b, c, d in sheet.merged_cells))
-    return cells
+        labelled = {
+            i: code for i in range(len(book.xf_list)) if label_of(code := _old_format(book, i))
+        }
+        labels = {
+            (column, labelled[cell.xf_index]): row
+            for row, each in enumerate(sheet.get_rows() if labelled else ())
+            for column, cell in enumerate(each)
+            if cell.xf_index in labelled and isinstance(cell.value, float)
+        }
+    return cells, labels
+
+
+def _old_format(book: Any, index: int) -> str:
+    style = book.format_map.get(book.xf_list[index].format_key)
+    return (style and style.format_str) or ""
 
 
 def _old_text(book: Any, cell: Any) -> str:
@@ -110,5 +124,4 @@ def _old_text(book: Any, cell: Any) -> str:
         case xlrd.XL_CELL_DATE:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
             return cell_text(moment.time() if cell.value < 1 else moment)
-    style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-    return cell_text(cell.value, percent=bool(style) and shows_percent(style.format_str or ""))
+    return cell_text(cell.value, percent=shows_percent(_old_format(book, cell.xf_index)))
