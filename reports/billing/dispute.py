@@ -31,6 +31,9 @@ _KINDS = {
 }
 
 
+_WIDTHS = {"possible cause": 30, "why ours is what it is": 55, "to explain ours": 34}
+
+
 def why(each: Difference) -> str:
     causes = joined((cause.text for cause in each.causes), "or")
     outcome = (
@@ -109,14 +112,6 @@ def dispute_workbook(told: Reconciled, invocation: Invocation | None, reasons: l
     keys = list(
         dict.fromkeys(key for each in [*told.differences, *told.tolerated] for key in each.keys)
     )
-    wide = [
-        workbooks.Heading(name, width=size)
-        for name, size in {
-            "possible cause": 60,
-            "why ours is what it is": 90,
-            "to explain ours": 60,
-        }.items()
-    ]
 
     def rows(
         differences: list[Difference], reasons: list[str]
@@ -150,6 +145,7 @@ def dispute_workbook(told: Reconciled, invocation: Invocation | None, reasons: l
         above = [f"Reconciliation of {told.statement}", told.rulebook]
         above += in_lines([*told.answer, *map(_note, told.notes)])
         book.table("Summary", ["code", "rule", "rows", *sums], totals, above=above)
+        wide = [workbooks.Heading(name, width=size) for name, size in _WIDTHS.items()]
         headers: list[str | workbooks.Heading] = [
             "finding",
             "code",
@@ -159,10 +155,15 @@ def dispute_workbook(told: Reconciled, invocation: Invocation | None, reasons: l
             *wide,
         ]
         cautions = in_lines(note.text for note in told.cautions)
-        above = ["Differences", *cautions] if cautions else []
-        book.table("Differences", headers, rows(told.differences, reasons), above=above)
-        if told.tolerated:
-            book.table("Within tolerance", headers, rows(told.tolerated, []))
+        sheets = {"Differences": rows(told.differences, reasons)}
+        sheets |= {"Within tolerance": rows(told.tolerated, [])} if told.tolerated else {}
+        for name, lines in sheets.items():
+            # A wide column with nothing in it would only shrink the printed page.
+            cells, width = list(lines), len(headers)
+            kept = [i for i in range(width) if i < width - len(wide) or any(c[i] for c in cells)]
+            table = ([row[i] for i in kept] for row in cells)
+            above = [name, *cautions] if cautions else []
+            book.table(name, [headers[i] for i in kept], table, above=above)
         if made := told.provenance:
             hashes = [["the rules", made.rules], *map(list, made.files.items())]
             book.table(

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from typing import ClassVar
 
 from reports.notation import Formula
 
 CAUTION = "Caution: "
+
+
+def with_minus(text: str) -> str:
+    """A hyphen may be left at the end of a line, and the figure after it then reads as positive."""
+    return re.sub(r"(?<![^\s(])-(?=\$?[0-9])", "\N{MINUS SIGN}", text)
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
 from grammar.problems import TariffError, did_you_mean, error
-from reports.documents.blocks import Document, Grid
+from reports.documents.blocks import Document, Grid, with_minus
 from reports.notation import STYLE, Formula, to_mathml, to_text
 from reports.templating import TEMPLATES, wrapped
 
@@ -144,6 +144,7 @@ def _environment(ending: str, style: Path | None) -> ImmutableSandboxedEnvironme
     environment.filters.update(
         wrapped=wrapped, mathml=to_mathml, plain=_plain, columns=_columns, code=_code, svg=_svg
     )
+    environment.filters["minus"] = with_minus
     return environment
 
 

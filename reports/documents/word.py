@@ -105,7 +105,9 @@ class _Writer:
         """A style that the house's file lacks gives way to bold type."""
         known = style in self.styles
         paragraph = self.file.add_paragraph(style=style if known else None)
-        paragraph.add_run(xml_safe(text)).bold = True if style and not known else None
+        paragraph.add_run(xml_safe(blocks.with_minus(text))).bold = (
+            True if style and not known else None
+        )
         return paragraph
 
     def _item(self, item: blocks.Item) -> None:
@@ -129,11 +131,11 @@ class _Writer:
         for point in points:
             paragraph = self.paragraph(f"{point.stressed} " if point.stressed else "", style)
             paragraph.runs[0].bold = True
-            paragraph.add_run(xml_safe(point.text))
+            paragraph.add_run(xml_safe(blocks.with_minus(point.text)))
             self._points(point.points, "List Bullet 2")
 
     def _command(self, text: str) -> Paragraph:
-        paragraph = self.paragraph(text)
+        paragraph = self.file.add_paragraph(xml_safe(text))
         paragraph.runs[0].font.name, paragraph.runs[0].font.size = "Consolas", Pt(8.5)
         return paragraph
 

@@ -30,7 +30,7 @@ def alternative(root: Step, remedy: Remedy, naming: Naming) -> Alternative:
             else result
         )
     else:
-        result = f"the answer would be {naming.value(remedy.outcome, kind)}"
+        result = f"the answer would be {naming.outcome(remedy.outcome, kind)}"
     conditions = joined(_condition(change, naming) for change in remedy.changes)
     single = remedy.changes[0] if len(remedy.changes) == 1 and not same else None
     return Alternative(

@@ -21,7 +21,7 @@ from reports.explanation.exemptions import (
 from reports.explanation.facts import Facts
 from reports.explanation.naming import Naming, rule_label
 from reports.explanation.story import story, story_behind
-from reports.explanation.words import capitalised, clause, joined, section, sentence
+from reports.explanation.words import be, capitalised, clause, joined, section, sentence
 
 
 def title(step: Step, naming: Naming) -> str:
@@ -45,15 +45,16 @@ def verdict(step: Step, naming: Naming, eras: Sequence[Era]) -> str:
     basis = (
         f"under {section(rule.entry.cite)} ({versions})" if rule.entry.cite else f"under {versions}"
     )
-    shown, during = naming.value(step.value, rule.type), f" for {when}" * bool(when)
+    shown, during = naming.outcome(step.value, rule.type), f" for {when}" * bool(when)
     if (party := party_of(step)) and step.value is not None:
         name, pays = party
         value = Fraction(step.value)
         verb = "owes" if pays == (value >= 0) else "is owed"
         size = naming.value(abs(value), rule.type) if value else "nothing"
-        what = f"the {label}" + f" for {who}" * (who not in ("", name))
+        others = ", ".join(each for each in who.split(", ") if each != name)
+        what = f"the {label}" + f" for {others}" * (bool(others) and who != name)
         return (
-            f"{name} {verb} {size}{during}: {what} is {shown}, {basis}."
+            f"{name} {verb} {size}{during}: {what} {be(label)} {shown}, {basis}."
             if value <= 0
             else f"{name} {verb} {size}{during}. This is {what}, {basis}."
         )
@@ -71,7 +72,7 @@ def verdict(step: Step, naming: Naming, eras: Sequence[Era]) -> str:
             called = rule.entry.syntax.words("called")
             told = f'the answer {"on" if called else "to"} "{label}" is {shown}'
         return sentence(f"{f'for {subject}, ' * bool(subject)}{told}, {basis}")
-    return sentence(f"the {label}{f' for {who}' * bool(who)} is {shown}{during}, {basis}")
+    return sentence(f"the {label}{f' for {who}' * bool(who)} {be(label)} {shown}{during}, {basis}")
 
 
 def reasons(evidence: Evidence, naming: Naming, netting: Netting | None = None) -> list[str]:

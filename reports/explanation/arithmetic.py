@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
 
 from engine.exact import operations
 from engine.exact.failure import FaultError
@@ -16,14 +15,15 @@ from engine.model.rounding import HALF_AWAY, decimal_places, round_to
 from engine.model.schema import DEFAULT_PLACES
 from engine.model.types import Type
 from reports.explanation.general import worded
-from reports.explanation.naming import Naming
-from reports.notation import Formula, tree
+from reports.explanation.naming import Naming, like
+from reports.notation import Formula, to_text, tree
 from reports.values import amount
 
 # A fraction with a denominator up to this is easier to read than its decimal.
 _PLAIN_DENOMINATOR = 720
 _PLACES = (DEFAULT_PLACES, 7, 8, 9, 10, 12, None)
-_MONEY_PLACES = 4
+_MONEY_PLACES, _MOST_PLACES = 4, 10
+_CENTS = types.quantity(units.Units().known["cents"])
 
 Leaf = Callable[[Work], Formula]
 
@@ -46,15 +46,30 @@ def figured(work: Work, naming: Naming, kind: Type, rounding: ex.Round | None) -
     result = _shown_result(work.number, kind, rounding)
     if not work.operator:
         return _chain(tree.Literal("about " * (result != work.number) + amount(result, kind)), [])
-    for places, converted in product(_PLACES, (False, True)):
-        figures = _Figures(naming, places, converted)
-        base = types.quantity(units.base_unit(kind.unit.dimension)) if converted else kind
+    for figures, base in _ways(work, naming, kind):
         if figures.agree(work, result, base, kind):
             break
     exact = result == work.number and figures.on_calculator(work) == result / base.unit.scale
     steps = [("=" if exact else "~", amount(result, base))]
     steps += [("=", amount(result, kind))] * (base.unit.scale != kind.unit.scale)
-    return _chain(_formula(work, figures.leaf), steps)
+    formula = _formula(work, figures.leaf)
+    if work.operator == "negative" and to_text(formula) == steps[0][1]:
+        return _chain(tree.Literal(steps[0][1]), steps[1:])
+    return _chain(formula, steps)
+
+
+def _ways(work: Work, naming: Naming, kind: Type) -> Iterator[tuple[_Figures, Type]]:
+    """Each with the unit that its figures come to. Those nearest to what was written are first."""
+    written = [naming.familiar(leaf.type).unit for leaf in work.leaves()]
+    model = next((unit for unit in written if "MW" in dict(unit.dimension)), units.PLAIN)
+    converted = types.quantity(like(model, kind.unit.dimension))
+    cents = kind.measures(units.DOLLARS) and any(u.name.startswith("cent") for u in written)
+    for places in _PLACES:
+        yield _Figures(naming, places, None), kind
+        yield from [(_Figures(naming, places, None), _CENTS)] * cents
+        if converted.unit.scale != kind.unit.scale:
+            yield _Figures(naming, places, None), converted
+        yield _Figures(naming, places, model), converted
 
 
 def fraction(value: Fraction, kind: Type) -> str:
@@ -73,11 +88,11 @@ def rounding_words(rounding: ex.Round) -> str:
 
 @dataclass(frozen=True)
 class _Figures:
-    """One way to write a formula's numbers: to some places, in their own units or in base ones."""
+    """One way to write a formula's numbers: to some places, as written or to suit a `model`."""
 
     naming: Naming
     places: int | None
-    converted: bool
+    model: units.Unit | None
 
     def leaf(self, work: Work) -> Formula:
         if work.type.kind != "number":
@@ -85,7 +100,7 @@ class _Figures:
         kind, value = self._kind(work), self._value(work)
         if decimal_places(value / kind.unit.scale) is not None:
             return tree.Literal(amount(value, kind))
-        if self.converted and work.type.unit.scale == units.MINUTES.scale and value * 60 % 1 == 0:
+        if self.model and work.type.unit.scale == units.MINUTES.scale and value * 60 % 1 == 0:
             return tree.Literal(f"{value * 60}/60 {kind.unit.name}")
         return tree.Literal(fraction(value, kind))
 
@@ -109,15 +124,11 @@ class _Figures:
         return Fraction(operations.apply(calendar, str(work.operator), operands))
 
     def _kind(self, work: Work) -> Type:
-        unit = work.type.unit
-        convert = self.converted and unit.dimension and unit.scale != 1
-        return (
-            types.quantity(units.base_unit(unit.dimension))
-            if convert
-            else self.naming.familiar(work.type)
-            if not self.converted
-            else work.type
-        )
+        own = self.naming.familiar(work.type)
+        if not self.model or not own.unit.dimension:
+            return own
+        unit = like(self.model, own.unit.dimension)
+        return own if unit.scale == own.unit.scale else types.quantity(unit)
 
     def _value(self, work: Work) -> Fraction:
         scale = self._kind(work).unit.scale
@@ -131,14 +142,14 @@ def _places_for(kind: Type) -> int:
 
 
 def _shown_result(value: Fraction, kind: Type, rounding: ex.Round | None) -> Fraction:
-    """To enough places that it is plain which way it rounds."""
+    """To enough places that it is plain that it rounds, and which way."""
     places = _places_for(kind) if rounding else DEFAULT_PLACES
     while True:
         shown = round_to(value, kind.unit.scale / 10**places)
-        if (
-            not rounding
-            or len({round_to(v, rounding.step, rounding.mode) for v in (shown, value)}) == 1
-        ):
+        if not rounding or shown == value:
+            return shown
+        rounded = {round_to(v, rounding.step, rounding.mode) for v in (shown, value)}
+        if len(rounded) == 1 and (shown not in rounded or places >= _MOST_PLACES):
             return shown
         places += 1
 

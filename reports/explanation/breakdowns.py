@@ -62,24 +62,33 @@ def member_breakdown(term: Term, naming: Naming, limit: int) -> Breakdown:
     return Breakdown(title=capitalised(name), heading=capitalised(noun), lines=lines, total=total)
 
 
-def aggregate_clause(term: Term, naming: Naming) -> str:
-    """What an aggregate is, with its foremost rows."""
+def aggregate_clause(term: Term, naming: Naming, sign: int) -> str:
+    """What an aggregate is, with its foremost rows. `sign` is -1 if its value is then negated."""
     aggregate, members, noun = aggregate_of(term), members_of(term), row_noun(term)
     if not members.count:
         return f"as the data has no {noun} that counts toward it"
     rows, adds = members.foremost(_MOST_NAMED + 1), aggregate.function == "sum"
-    told = f"the {naming.of(term)}"
-    if aggregate.function != "count":
-        told += f" over {counted(members.count, noun, plural(noun))}"
-    if not (rows := [row for row in rows if row[1] or not adds]):
+    minus, operand = "the negative of " * (sign < 0 and bool(term.value)), naming.operand(aggregate)
+    names = [naming.elsewhere(aggregate.rows.keys, key) or f"this {noun}" for key, _ in rows]
+    most = _MOST_NAMED if members.count > _MOST_NAMED + 1 else None
+    if aggregate.function == "count":
+        return f"counting {joined([*names[:most], *['others'] * bool(most)])}"
+    if members.count == 1:
+        turned = ", with the sign reversed" * bool(minus)
+        return f"which is the {operand or 'figure'} for {names[0]} alone{turned}"
+    entry = "entry" if noun == "row" else noun
+    what = "sum" + f" of the {operand}" * bool(operand) if adds else naming.of(term)
+    told = f"{minus}the {what} over {counted(members.count, entry, plural(entry))}"
+    named = [
+        f"{naming.value(value, aggregate.operand.type)} for {name}"
+        for name, (_, value) in zip(names, rows, strict=True)
+        if value or not adds
+    ][:most]
+    if not named:
         return f"{told}, all of them zero"
-    named = []
-    for key, value in rows[: _MOST_NAMED if members.count > _MOST_NAMED + 1 else None]:
-        name = naming.elsewhere(aggregate.rows.keys, key) or f"this {noun}"
-        shown = naming.value(value, aggregate.operand.type)
-        named.append(name if aggregate.function == "count" else f"{shown} for {name}")
-    whole = len(named) == (members.tally().nonzero if adds else members.count)
-    return f"{told}{':' if whole else ', among them'} {joined(named)}"
+    if len(named) < (members.tally().nonzero if adds else members.count):
+        return f"{told}, among them {joined(named)}"
+    return f"{told}: {joined([*named, *['zero for the rest'] * (len(named) < members.count)])}"
 
 
 def subtotals(
@@ -119,11 +128,12 @@ def netting_breakdown(netting: Netting, kind: Type, naming: Naming, limit: int) 
         value = sum((Fraction(step.value or 0) for step in rest), Fraction(0))
         lines.append(line(naming, counted(len(rest), "other member"), value, kind))
     lines.append(line(naming, "Less the amount for the group", -netting.together, kind))
+    saved = netting.apart - netting.together
     return Breakdown(
         title=f"The {rule_label(ranked[0].rule)} if each member were assessed alone",
         heading="Member",
         lines=lines,
-        total=line(naming, "Saved by netting", netting.apart - netting.together, kind),
+        total=line(naming, "Saved by netting" if saved >= 0 else "Lost by netting", saved, kind),
     )
 
 

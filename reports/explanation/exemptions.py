@@ -12,7 +12,14 @@ from engine.explain.variants import supposing
 from reports.explanation.facts import Facts
 from reports.explanation.model import Clause
 from reports.explanation.naming import Naming, rule_label
-from reports.explanation.words import adds_to, clause, in_brackets, joined, section, sentence
+from reports.explanation.words import (
+    adds_to,
+    agreeing,
+    clause,
+    in_brackets,
+    section,
+    sentence,
+)
 from reports.values import counted
 
 _MOST_IN_A_SENTENCE = 3
@@ -44,11 +51,12 @@ def exempt_sentences(step: Step, naming: Naming, is_subject: bool) -> list[str]:
                 if exemption.clauses()
                 else facts.of_step(exemption)
             )
-            told.append(f"{provision(exemption)} exempts {what}, because {reason}")
+            told.append(f"{agreeing(provision(exemption), 'exempts')} {what}, because {reason}")
             told += [description] if description and adds_to(reason, description) else []
         else:
             told.append(
-                f"{provision(exemption)} also exempts it, because {facts.of_step(exemption)}"
+                f"{agreeing(provision(exemption), 'exempts')} it too, "
+                f"because {facts.of_step(exemption)}"
             )
     return told
 
@@ -57,7 +65,8 @@ def exception_sentences(step: Step, naming: Naming) -> list[str]:
     told = []
     for exception in step.exceptions()[:1]:
         description = exception.rule.entry.description
-        applies = f"{provision(exception)} applies, because {Facts(naming).of_step(exception)}"
+        applies = agreeing(provision(exception), "applies")
+        applies += f", because {Facts(naming).of_step(exception)}"
         told.append(f"{applies}. {sentence(description)}" if description else applies)
     return told
 
@@ -79,22 +88,14 @@ def without_exemptions(evidence: Evidence, naming: Naming) -> list[str]:
 
 def no_exemption(evidence: Evidence, naming: Naming) -> list[str]:
     """Why nothing spared an amount, with any exemption that came close."""
-    facts, own = Facts(naming), _own(evidence, "exemption")
-    told = []
+    own, told = _own(evidence, "exemption"), []
     parents = {step.rule.entry.syntax.targets[0].text for step in own}
     to = ""
     if len(parents) == 1 and (parent := parents.pop()) != evidence.root.rule.name:
         to = f" to the {rule_label(naming.rules[parent])}"
     if own and not any(step.value is True for step in own):
-        if len(own) <= _MOST_IN_A_SENTENCE and not any(map(nearly_held, own)):
-            reasons = (facts.of_step(step) + in_brackets(step.rule.entry.cite) for step in own)
-            told.append(f"no exemption applies{to}: {joined(reasons)}")
-        else:
-            told.append(
-                f"none of the {len(own)} exemptions applies{to}"
-                if len(own) > 1
-                else f"no exemption applies{to}"
-            )
+        none = {1: "no exemption", 2: "neither of the 2 exemptions"}
+        told.append(f"{none.get(len(own), f'none of the {len(own)} exemptions')} applies{to}")
     for step in list(filter(nearly_held, evidence.of_kind("exemption")))[:1]:
         name = f'the "{rule_label(step.rule)}" exemption{in_brackets(step.rule.entry.cite)}'
         reason = Facts(naming.at(step.rule.keys, step.key)).of_step(step)
@@ -112,8 +113,10 @@ def requirement_sentences(requirements: list[Step], naming: Naming) -> list[str]
     told_each = [f"it fails {len(unmet)} of {total}"] * (len(requirements) > 1)
     for step in unmet[:_MOST_IN_A_SENTENCE]:
         description, fact = step.rule.entry.description, Facts(naming).of_step(step)
-        wanted = f"requires that {clause(description)}, but" if description else "is not met:"
-        told_each.append(f"{provision(step)} {wanted} {fact}")
+        verb, wanted = (
+            ("requires", f"that {clause(description)}, but") if description else ("is", "not met:")
+        )
+        told_each.append(f"{agreeing(provision(step), verb)} {wanted} {fact}")
     return [sentence(each) for each in told_each]
 
 

@@ -2,25 +2,38 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from engine.exact.failure import FaultError
 from engine.exact.trace import Step, Term
 from engine.explain.tracer import aggregate_of, member_at, members_of
-from engine.explain.working import Work, factors, resolve
+from engine.explain.working import Work, compares, factors, resolve
 from engine.model import expressions as ex
 from engine.model import types, units
 from engine.model.types import Type
-from reports.explanation.arithmetic import symbolic
 from reports.explanation.naming import Naming, duration, input_label, row_noun, rule_label
-from reports.explanation.words import clause, denied, in_brackets, joined, plural, some, spaced
-from reports.notation import to_text
+from reports.explanation.spoken import essence, spoken
+from reports.explanation.words import (
+    be,
+    clause,
+    denied,
+    in_brackets,
+    joined,
+    plural,
+    some,
+    spaced,
+    with_figure,
+)
 from reports.values import counted
 
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 _SIZES = {"<": "below", ">": "above"}
 _TIMES = {"<": "before", ">": "after"}
+_LENGTHS = {"<": "less than", ">": "more than"}
+_ORDERED = re.compile(r"(.+?) is ((?:[0-9][^()]*? )?(?:below|above|before|after) .+)")
 _MOST_NAMED = 3
 
 
@@ -30,38 +43,74 @@ class Facts:
 
     def of(self, term: Term, margin: bool = False) -> str:
         """With `margin`, a comparison that fails says by how much."""
+        return _together(self._each(term, margin))
+
+    def of_all(self, tests: Sequence[Term]) -> str:
+        return _together(self._all(tests, False))
+
+    def of_step(self, step: Step, margin: bool = False) -> str:
+        return _together(self._each_of_step(step, margin))
+
+    def _each(self, term: Term, margin: bool) -> list[str]:
+        """Facts within facts come as one list."""
         term = term.undated()
         if isinstance(term.outcome, FaultError):
-            return self._untested(term.outcome)
+            return [self._untested(term.outcome)]
         match expr := term.expr:
             case ex.Logic():
                 return self._logic(term, margin)
             case ex.Op(operator="not"):
-                return self.of(term.parts()[0], margin)
+                return self._each(term.parts()[0], margin)
+            case ex.Cases():
+                *tests, taken = term.parts()
+                return self._all(
+                    tests[-1:] if isinstance(taken.expr, ex.Const) else [taken], margin
+                )
+            case ex.Worded() if " within " not in expr.template:
+                return self._each(term.at(expr.meaning), margin)
+        if step := term.step():
+            told, cite = self._each_of_step(step, margin), self._own_cite(step)
+            return [_together(told) + in_brackets(cite)] if cite else told
+        return [self._single(term, margin)]
+
+    def _all(self, tests: Sequence[Term], margin: bool) -> list[str]:
+        """Two tests against a limit and its negative are one test of a band."""
+        told, rest = list[str](), list(tests)
+        while rest:
+            first = rest.pop(0)
+            band = next(((o, fact) for o in rest if (fact := self._in_band(first, o))), None)
+            told += [band[1]] if band else self._each(first, margin)
+            rest = [other for other in rest if not band or other is not band[0]]
+        return told
+
+    def _in_band(self, *tests: Term) -> str | None:
+        if not all(compares(test) and not test.failed for test in tests):
+            return None
+        (value, high), (same, low) = sorted(
+            ([*map(resolve, test.parts())] for test in tests), key=lambda pair: -pair[1].number
+        )
+        subject = self.described(value)
+        if subject != self.described(same) or not abs(value.number) < high.number == -low.number:
+            return None
+        return f"{subject} {self._be(value)} within {self.described(high)}"
+
+    def _single(self, term: Term, margin: bool) -> str:
+        match expr := term.expr:
             case ex.Op(operator="in"):
                 return self._membership(term)
             case ex.Op(operator=operator) if operator in _OPPOSITE:
                 return self._comparison(term, operator, margin)
-            case ex.Cases():
-                *tests, taken = term.parts()
-                told = [taken] if not isinstance(taken.expr, ex.Const) else tests[-1:]
-                return joined(self.of(each, margin) for each in told)
-            case ex.Worded() if " within " in expr.template:
-                return self._within(term)
             case ex.Worded():
-                return self.of(term.at(expr.meaning), margin)
+                return self._within(term)
             case ex.Present():
                 tested = term.at(expr.operand)
                 name = self.naming.of(tested) or "value"
-                return (
-                    f"the {name} is {self._shown(tested)}" if term.value else f"no {name} is given"
-                )
+                told = f"the {name} {be(name)} {self._shown(tested)}"
+                return told if term.value else f"no {name} {be(name)} given"
             case ex.HasRow(table=table):
-                return f"it is {'' if term.value else 'not '}listed in the {spaced(table)} table"
+                return self._listing(term, table)
             case ex.Aggregate():
                 return self._aggregate(term, margin)
-        if step := term.step():
-            return self.of_step(step, margin) + in_brackets(self._own_cite(step))
         if datum := term.datum():
             keys = self.naming.schema.tables[datum.input.table].keys
             owner = next((k for k in keys if not self.naming.schema.keys[k].type.period), None)
@@ -69,19 +118,19 @@ class Facts:
             return flag(label, datum.input.description, bool(datum.value), owner)
         return f"the text says {'yes' if term.value else 'no'}"
 
-    def of_step(self, step: Step, margin: bool = False) -> str:
+    def _each_of_step(self, step: Step, margin: bool) -> list[str]:
         rule = step.rule
         if rule.kind in ("parameter", "reading") or step.given:
             source = "given as" if step.given else "set to"
-            return f'"{rule_label(rule)}" is {source} {self.naming.value(step.value, rule.type)}'
+            return [f'"{rule_label(rule)}" is {source} {self.naming.value(step.value, rule.type)}']
         if exemptions := step.exemptions():
-            return joined(self.of_step(each) for each in exemptions)
+            return [self.of_step(each) for each in exemptions]
         working = step.working()
         assert working
         exceptions = [self.of_step(each) for each in step.exceptions()]
         if exceptions and isinstance(working.expr, ex.Const):
-            return joined(exceptions)
-        return self.of(working, margin or (rule.kind == "requirement" and step.value is False))
+            return exceptions
+        return self._each(working, margin or (rule.kind == "requirement" and step.value is False))
 
     def _own_cite(self, step: Step) -> str | None:
         """Where a failed requirement stands, if that is not with the rule that it is for."""
@@ -99,10 +148,10 @@ class Facts:
         name = self.name(work)
         if work.type.kind != "number":
             return f"the {name} ({shown})" if name else shown
-        if not name:
-            return f"{shown} ({to_text(symbolic(work, self.naming))})"
-        plain = " for " not in name and " of " not in name
-        return f"the {name} of {shown}" if plain else f"the {name} ({shown})"
+        if name:
+            return with_figure(name, shown)
+        words = spoken(work, self.naming)
+        return f"{words} ({shown})" if words else shown
 
     def cited(self, work: Work) -> str:
         step = work.term.step()
@@ -112,6 +161,8 @@ class Facts:
         return self.described(work) + in_brackets(cite)
 
     def name(self, work: Work) -> str | None:
+        if (bare := essence(work)) is not work and bare.number == work.number:
+            return self.name(bare)
         if work.operator == "abs" and (inner := self.name(work.operands[0])):
             return f"size of the {inner}"
         if work.operator == "negative" and (inner := self.name(work.operands[0])):
@@ -124,14 +175,25 @@ class Facts:
                 return scaled if scaled != own else None
         return self.naming.of(work.term) if work.operator in (None, "phrase") else None
 
-    def _logic(self, term: Term, margin: bool) -> str:
+    def _logic(self, term: Term, margin: bool) -> list[str]:
         assert isinstance(term.expr, ex.Logic)
         parts = [part for part in term.parts() if not part.failed and part.value == term.value]
         # That a value is given goes without saying once the value has been quoted.
         told = [p for p in parts if not (isinstance(p.expr, ex.Present) and p.value)] or parts
         if term.expr.operator == "or" and not term.value:
             told = [part for part in told if not _about_reading(part)] or told
-        return joined(_merged([self.of(part, margin) for part in told])) or "nothing is required"
+        return self._all(told, margin) or ["nothing is required"]
+
+    def _listing(self, term: Term, table: str) -> str:
+        schema, names = self.naming.schema, []
+        for key, part in zip(schema.tables[table].keys, term.parts(), strict=True):
+            if not schema.keys[key].type.period:
+                names.append(self._shown(part))
+            elif part.value is not None and (when := self.naming.elsewhere([key], [part.value])):
+                names.append(when)
+        period = schema.period_among(schema.tables[table].keys)
+        subject = ", ".join(names) or (f"this {spaced(period.name)}" if period else "it")
+        return f"{subject} is {'not ' * (not term.value)}listed in the {spaced(table)} table"
 
     def _membership(self, term: Term) -> str:
         subject, *options = term.parts()
@@ -143,20 +205,39 @@ class Facts:
         left, right = map(resolve, term.parts())
         relation, kind = operator if term.value else _OPPOSITE[operator], left.type
         subject, other = self._subject(left.term), self.described(right)
-        verb, quoted = ("is read as", '"{}"'.format) if _about_reading(term) else ("is", str)
+        verb = self._be(left)
+        verb, quoted = ("is read as", '"{}"'.format) if _about_reading(term) else (verb, str)
+        if relation != "!=" and (lapse := self._lapse(left)):
+            way = _LENGTHS[relation[0]] if left.number != right.number else "exactly"
+            gap = abs(left.number - right.number)
+            by = f"{self.apart(gap, kind)} " if margin and gap else ""
+            return f"{lapse}, which is {by}{way} {other}"
         own = quoted(self._shown(left.term))
         if relation == "!=":
             return f"{subject} {verb} {own}, not {quoted(other)}"
         if not kind.ordered:
-            also = f", as is the {name}" if (name := self.name(right)) else ""
+            name = self.name(right)
+            also = f", as is the {name}" if name else ""
+            also = " in both places" if name == self.name(left) else also
             return f"{subject} {verb} {own}{also}"
         if not (gap := abs(left.number - right.number)):
             if not left.number and (name := self.name(right)):
-                return f"{subject} is zero, as is the {name}"
-            return f"{subject} is {'exactly ' * bool(left.number)}{other}"
+                return f"{subject} {verb} zero, as {be(name)} the {name}"
+            return f"{subject} {verb} {'exactly ' * bool(left.number)}{other}"
         words = _SIZES if kind.kind == "number" else _TIMES
         by = f"{self.apart(gap, kind)} " if margin and right.number else ""
-        return f"{self.described(left)} is {by}{words[relation[0]]} {other}"
+        return f"{self.described(left)} {verb} {by}{words[relation[0]]} {other}"
+
+    def _be(self, work: Work) -> str:
+        return be(self.name(work) or "")
+
+    def _lapse(self, work: Work) -> str | None:
+        """For one time less another, how the two stand."""
+        minus = work.operator == "-" or getattr(work.term.expr, "template", "") == "{0} - {1}"
+        if not minus or work.number < 0 or {o.type.kind for o in work.operands} - {"time", "date"}:
+            return None
+        later, earlier = map(self.described, work.operands)
+        return f"{earlier} is {self._shown(work.term)} before {later}"
 
     def apart(self, gap: Fraction, kind: Type) -> str:
         if kind.kind in ("time", "clock"):
@@ -222,7 +303,7 @@ class Facts:
         name = self.name(work)
         if name and (step := term.step()) and step.rule.kind == "reading":
             return f'"{name}"'
-        return f"the {name}" if name else to_text(symbolic(work, self.naming))
+        return f"the {name}" if name else spoken(work, self.naming) or "the figure tested"
 
     def _shown(self, term: Term) -> str:
         return self.naming.value(term.value, term.expr.type)
@@ -237,6 +318,19 @@ def flag(label: str, description: str | None, holds: bool, owner: str | None) ->
         statement = f"the {spaced(owner)} {'' if first in ('is', 'has') else 'is '}{label}"
         return statement if holds else denied(statement)
     return f'"{label}" is {"yes" if holds else "no"}'
+
+
+def _together(facts: list[str]) -> str:
+    """What is said twice running of one value names it once."""
+    told, last = list[str](), None
+    for fact in _merged(facts):
+        found = _ORDERED.fullmatch(fact)
+        if found and found[1] == last:
+            told[-1] += f" and {found[2]}"
+        else:
+            told.append(fact)
+        last = found[1] if found else None
+    return joined(told)
 
 
 def _merged(facts: list[str]) -> list[str]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -21,17 +22,28 @@ from reports.explanation.words import joined, plural, spaced
 from reports.notation import Formula, to_text, tree
 from reports.values import Wording, amount, counted
 
-_NOUNS = {units.POWER: "power", units.ENERGY: "energy", units.DOLLARS.dimension: "amount"}
+_NOUNS = {
+    units.POWER: "power",
+    units.ENERGY: "energy",
+    units.DOLLARS.dimension: "amount",
+    units.combine(units.DOLLARS.dimension, units.ENERGY, -1): "price",
+}
+_SIGNS = {"+": "plus", "-": "less", "*": "times", "/": "divided by"}
+_PREFIXES = {"": Fraction(1, 10**6), "k": Fraction(1, 1000), "M": Fraction(1), "G": Fraction(1000)}
 _LONGEST_FORMULA_AS_NAME = 60
 
 
 @dataclass(frozen=True)
 class Naming:
-    """`home` holds the keys of the memo's subject, which need not be repeated."""
+    """`home` holds the keys of the memo's subject, which need not be repeated.
+
+    `based` are the dimensions that the rulebook writes in base units; `units` are for the others.
+    """
 
     schema: Schema
     home: dict[str, Value]
     rules: Mapping[str, Rule]
+    based: Collection[units.Dimension]
     units: Mapping[units.Dimension, units.Unit]
 
     def at(self, keys: Sequence[str], values: Sequence[Value]) -> Naming:
@@ -45,7 +57,7 @@ class Naming:
     def value(self, value: Value | None, kind: Type) -> str:
         """For a sentence: a time on the subject's own day has no date."""
         if value is None or isinstance(value, str):
-            return "absent" if value is None else spaced(value) if kind.kind == "choice" else value
+            return "absent" if value is None else _choice(value, kind)
         if kind.kind == "number":
             kind = self.familiar(kind)
             return "about " * (not is_short(Fraction(value), kind)) + self.figure(value, kind)
@@ -53,9 +65,19 @@ class Naming:
         clock, _, day = text.partition(" on ")
         return clock if kind.kind == "time" and day == self._day() else text
 
+    def outcome(self, value: Value | None, kind: Type) -> str:
+        """A choice is quoted, or `the answer is basic` would read as a judgement on the answer."""
+        shown = self.value(value, kind)
+        return f'"{shown}"' if kind.kind == "choice" and value is not None else shown
+
     def familiar(self, kind: Type) -> Type:
         """A product comes out in base units, which the rulebook may never use."""
-        unit = self.units.get(kind.unit.dimension) if kind.unit.scale == 1 else None
+        dimension = kind.unit.dimension
+        if kind.unit.scale != 1 or kind.unit != units.base_unit(dimension):
+            return kind
+        usual = self.units.get(units.ENERGY) or self.units.get(units.POWER)
+        derived = usual and "MW" in dict(dimension) and dimension not in self.based
+        unit = self.units.get(dimension) or (derived and usual and like(usual, dimension))
         return replace(kind, unit=unit) if unit else kind
 
     def step(self, step: Step) -> str:
@@ -87,12 +109,25 @@ class Naming:
         function = "weighted " * bool(aggregate.weight) + FUNCTIONS.get(
             aggregate.function, aggregate.function
         )
+        if aggregate.operand.type.kind in ("time", "date"):
+            function = {"min": "earliest", "max": "latest"}.get(aggregate.function, function)
+        operand = self.operand(aggregate) or noun_for(aggregate.operand.type)
+        named = isinstance(self.general(aggregate.operand), tree.Name) or " " not in operand
+        if aggregate.function == "sum" and (not named or "'s " in operand):
+            return f"total of the {operand}"
+        return f"{function} {operand}"
+
+    def operand(self, aggregate: ex.Aggregate) -> str | None:
+        """What is taken from each row, if a few words that can follow `the` will say it."""
         operand = self.general(aggregate.operand)
         if isinstance(operand, tree.Name):
-            return f"{function} {operand.text}"
-        text = to_text(operand)
-        brief = len(text) <= _LONGEST_FORMULA_AS_NAME and not isinstance(operand, tree.Cases)
-        return f"{function} of {text}" if brief else f"{function} {noun_for(aggregate.type)}"
+            return operand.text
+        text = re.sub(r"^\|([^|]*)\|$", r"size of the \1", to_text(operand, "*"))
+        signs = {*re.findall(" ([-+*/]) ", text)}
+        plain = len(text) <= _LONGEST_FORMULA_AS_NAME and not re.search(r"[(|;]|^[-$0-9]", text)
+        if not plain or (signs & {"*", "/"} and signs & {"+", "-"}):
+            return None
+        return re.sub(" ([-+*/]) ", lambda sign: f" {_SIGNS[sign[1]]} ", text)
 
     def figure(self, value: Value, kind: Type) -> str:
         """A number to six places at most."""
@@ -190,7 +225,21 @@ def naming_for(step: Step) -> Naming:
     declared = [each.type.unit for each in rules.values()] + [i.type.unit for i in schema.inputs()]
     based = {unit.dimension for unit in declared if unit.scale == 1} | {(), units.HOURS.dimension}
     usual = {unit.dimension: unit for unit in declared if unit.dimension not in based}
-    return Naming(schema, dict(zip(step.rule.keys, step.key, strict=True)), rules, usual)
+    return Naming(schema, dict(zip(step.rule.keys, step.key, strict=True)), rules, based, usual)
+
+
+def like(model: units.Unit, dimension: units.Dimension) -> units.Unit:
+    """A dimension's base unit, but in the watts of `model`: `$/kWh` to go with `kWh`."""
+    base, watts = units.base_unit(dimension), re.search(r"\b([kMG]?)Wh?\b", model.name)
+    prefix = watts[1] if watts else "M"
+    scale = _PREFIXES[prefix] ** dict(dimension).get("MW", 0)
+    return units.Unit(base.name.replace("MW", f"{prefix}W"), scale, dimension)
+
+
+def _choice(value: str, kind: Type) -> str:
+    if kind.kind != "choice":
+        return value
+    return value.capitalize() if {"monday", "january"} & {*kind.choices} else spaced(value)
 
 
 def rule_label(rule: Rule, kind: Type | None = None) -> str:

@@ -23,7 +23,7 @@ from reports.explanation.sections import (
 )
 from reports.explanation.words import capitalised, sentence
 
-_ENCLOSED = ("The arithmetic", "What makes it up", "What netting saved", "The figures used")
+_ENCLOSED = ("The arithmetic", "What makes it up", "The effect of netting", "The figures used")
 _REPLAYED = (
     "Each holds with all other facts as they are, and was checked by working the rules out again."
 )
@@ -89,7 +89,7 @@ class Outline:
             [block for step in memo.steps for block in self._step(step)],
         )
         yield (
-            "What netting saved",
+            "The effect of netting",
             [breakdown_grid(memo.netting, self._link)] if memo.netting else [],
         )
         yield "The clauses", clause_blocks(memo.clauses)

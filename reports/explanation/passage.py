@@ -15,6 +15,7 @@ from engine.model.types import Value
 from reports.explanation.exemptions import exception_sentences, exempt_sentences
 from reports.explanation.facts import Facts
 from reports.explanation.naming import Naming, noun_for
+from reports.explanation.words import be
 
 MOST_DEPTH = 12
 
@@ -35,9 +36,8 @@ class Passage(ABC):
 
     @property
     def label(self) -> str:
-        return (
-            f"{noun_for(self.part.type)} that counts" if self.part else self.naming.step(self.step)
-        )
+        own = self.naming.step(self.step)
+        return f"{noun_for(self.part.type)} used for the {own}" if self.part else own
 
     @property
     def value(self) -> Value | None:
@@ -47,7 +47,8 @@ class Passage(ABC):
     def stated(self) -> str:
         value, kind = self.value, self.part.type if self.part else self.step.rule.type
         zero = value == 0 and kind.kind == "number"
-        return f"the {self.label} is {'zero' if zero else self.naming.value(value, kind)}"
+        shown = "zero" if zero else self.naming.value(value, kind)
+        return f"the {self.label} {be(self.label)} {shown}"
 
     def sentences(self) -> list[str]:
         step = self.step

@@ -99,7 +99,7 @@ def _place(clause: Clause) -> tuple[str, list[str]]:
 
 
 def _here(clause: Clause) -> str:
-    return f"Here {clause.fact}."
+    return sentence(f"here {clause.fact}")
 
 
 def reading_blocks(readings: list[Reading]) -> list[Block]:

@@ -16,7 +16,7 @@ from reports.explanation.exemptions import provision
 from reports.explanation.facts import Facts
 from reports.explanation.model import WorkedStep
 from reports.explanation.naming import Naming, is_short
-from reports.explanation.words import joined, sentence
+from reports.explanation.words import agreeing, joined, sentence
 from reports.notation import to_text, tree
 from reports.values import amount
 
@@ -107,7 +107,9 @@ class StepWriter:
 def _arithmetic(step: Step, work: Work, naming: Naming) -> tree.Formula:
     rounding, kind = rounding_of(step), step.rule.type
     if work.operator == "share":
-        parts = tuple(figured(part, naming, part.type, None) for part in work.operands)
+        parts = tuple(
+            figured(part, naming, naming.familiar(part.type), None) for part in work.operands
+        )
         pool, weight, total = (part.steps[-1][1] if part.steps else part.first for part in parts)
         exact = (
             work.operands[0].number * work.operands[1].number
@@ -133,7 +135,9 @@ def _remarks(step: Step, work: Work | None, zeros: list[Work], naming: Naming) -
             "and is used in place of the formula"
         ]
     if not work:
-        return [f"it is {shown}, as {joined(map(provision, step.exemptions()))} exempts it"]
+        grounds = [*dict.fromkeys(map(provision, step.exemptions()))]
+        exempts = f"{joined(grounds)} exempt" if grounds[1:] else agreeing(grounds[0], "exempts")
+        return [f"it is {shown}, as {exempts} it"]
     if step.value is None:
         return ["it has no value here"]
     if kind.kind == "yes/no":
@@ -145,11 +149,11 @@ def _remarks(step: Step, work: Work | None, zeros: list[Work], naming: Naming) -
             )
         return [f"{shown}, because {facts.of_step(step)}"]
     told = [
-        f"{provision(each)} sets the formula, because {facts.of_step(each)}"
+        f"{agreeing(provision(each), 'sets')} the formula, because {facts.of_step(each)}"
         for each in step.exceptions()
     ]
     if tests := [test for each in work.walk() for test in deciding(each)]:
-        told.append(f"this is the case in which {joined(facts.of(test) for test in tests)}")
+        told.append(f"this is the case in which {facts.of_all(tests)}")
     if names := [
         (not isinstance(each.term.expr, ex.Aggregate) and facts.name(each))
         or to_text(symbolic(each, naming))

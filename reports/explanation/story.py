@@ -19,11 +19,11 @@ from engine.explain.working import (
     settled,
     signed_terms,
 )
-from reports.explanation.arithmetic import rounding_words, symbolic
+from reports.explanation.arithmetic import rounding_words
 from reports.explanation.naming import Naming, is_short, noun_for
+from reports.explanation.spoken import spoken
 from reports.explanation.sums import SumPassage
-from reports.explanation.words import joined, sentence
-from reports.notation import to_text
+from reports.explanation.words import be, joined, sentence
 
 _MOST_SENTENCES = 4
 
@@ -55,7 +55,9 @@ class _Teller(SumPassage):
                 return self._product(work, sign)
             case "share":
                 pool, weight, total = work.operands
-                part = f"in the proportion of {self._shown(weight)} to {self._shown(total)}"
+                part = f"by a weight of {self._shown(weight)} out of {self._shown(total)}"
+                if pool.operator == "negative":
+                    pool, part = pool.operands[0], part + _reversed(-1)
                 return [
                     *self._inner(pool),
                     f"{self.stated}, its share of {self.facts.described(pool)}, {part}",
@@ -69,10 +71,10 @@ class _Teller(SumPassage):
         return self._sum(work, sign, self._tested(work))
 
     def _by_formula(self, work: Work) -> list[str]:
-        formula = to_text(symbolic(work, self.naming))
+        words = spoken(work, self.naming)
         return [
             *self._inner(self._leading(work.leaves())),
-            f"{self.stated}, worked out as {formula}",
+            self.stated + f", which is {words}" * bool(words),
         ]
 
     def _extreme(self, work: Work, sign: int) -> list[str]:
@@ -89,9 +91,7 @@ class _Teller(SumPassage):
             which = f"the {'lesser' if work.operator == 'min' else 'greater'} of that and"
             told = f"{self.stated}, {which} {self.facts.described(limit)}{_reversed(sign)}"
             return [*self._piece(settled(open_ended[0])), told]
-        named = (
-            self.facts.described(o) if self.facts.name(o) else self._shown(o) for o in work.operands
-        )
+        named = map(self.facts.described, work.operands)
         which = f"the {'lesser' if work.operator == 'min' else 'greater'} of {joined(named)}"
         return [*self._inner(chosen(work)), f"{self.stated}, {which}{_reversed(sign)}"]
 
@@ -122,7 +122,7 @@ class _Teller(SumPassage):
             if len(limits) == 2 and limits[0].number == -limits[1].number >= abs(value.number):
                 return self._inside(value, limits[0])
         leading = self._leading([pair[0] for pair in sides]) if sides else None
-        reasons = joined(self.facts.of(test) for test in tests)
+        reasons = self.facts.of_all(tests)
         return [*self._inner(leading), f"{self.stated}, because {reasons}"]
 
     def _product(self, work: Work, sign: int) -> list[str]:
@@ -132,11 +132,9 @@ class _Teller(SumPassage):
             sign *= -1 if flipped else 1
             parts.append((power, part.operands[0] if flipped else part))
         if zero := next((part for power, part in parts if power > 0 and not part.number), None):
-            return (
-                self._inner(zero)
-                or self._piece(zero)
-                or [f"{self.stated}, because {self.facts.described(zero)} is one of its factors"]
-            )
+            name = self.facts.name(zero)
+            cause = f"the {name} {be(name)}" if name else "one of its factors is"
+            return self._inner(zero) or self._piece(zero) or [f"{self.stated}, as {cause} zero"]
         leading = self._leading([part for power, part in parts if power > 0])
         inner, first = self._inner(leading), self.facts.described(leading)
         if leading.operator in ("min", "max", "+", "-") and self.evidence.leads(leading.term):
@@ -151,8 +149,10 @@ class _Teller(SumPassage):
         steps = (f"{'times' if p > 0 else 'divided by'} {self.facts.described(f)}" for p, f in rest)
         # A bare rate, such as 25%, makes sense only with the case that chose it.
         unexplained = work.tests and any(part.constant for _, part in rest)
-        since = f"as {joined(map(self.facts.of, deciding(work)))}, " if unexplained else ""
-        told = f"{since}the {self.label} is {first} {', '.join(steps)}{_reversed(sign)}"
+        since = f"as {self.facts.of_all(deciding(work))}, " if unexplained else ""
+        told = (
+            f"{since}the {self.label} {be(self.label)} {first} {', '.join(steps)}{_reversed(sign)}"
+        )
         rounding = None if self.part else rounding_of(self.step)
         if rounding and abs(work.number) % rounding.step:
             told += f", {rounding_words(rounding)}"

@@ -7,15 +7,16 @@ from fractions import Fraction
 from engine.explain.working import (
     Work,
     compares,
+    rounding_of,
     signed_terms,
     work_of,
 )
 from engine.model import expressions as ex
-from reports.explanation.arithmetic import symbolic
+from reports.explanation.arithmetic import rounding_words
 from reports.explanation.breakdowns import aggregate_clause
 from reports.explanation.passage import MOST_DEPTH, Passage
-from reports.explanation.words import joined
-from reports.notation import to_text
+from reports.explanation.spoken import spoken
+from reports.explanation.words import be, joined
 
 Signed = list[tuple[int, Work]]
 
@@ -37,7 +38,9 @@ class SumPassage(Passage):
         ordered = sorted([(sign, leading), *counted_in], key=lambda term: -term[0])
         first = "minus " * (ordered[0][0] < 0) + self.facts.described(ordered[0][1])
         rest = (f"{'plus' if s > 0 else 'less'} {self.facts.described(p)}" for s, p in ordered[1:])
-        return [*inner, f"{self.stated}: {', '.join([first, *rest])}"]
+        told, rounding = [first, *rest], None if self.part else rounding_of(self.step)
+        told += [rounding_words(rounding)] if rounding and work.number % rounding.step else []
+        return [*inner, f"{self.stated}: {', '.join(told)}"]
 
     def _beyond(self, work: Work, terms: Signed) -> list[str]:
         value = self._leading([part for _, part in terms])
@@ -64,14 +67,14 @@ class SumPassage(Passage):
             return f"{self.facts.described(value)} matches {compared}, so {self.stated}"
         size = f"{self.naming.value(abs(gap), value.type)} {'more' if gap > 0 else 'less'}"
         outcome = f"; this is the {self.label}" if gap == self.value else f", so {self.stated}"
-        return f"{self.facts.described(value)} is {size} than {compared}{outcome}"
+        verb = be(self.facts.name(value) or "")
+        return f"{self.facts.described(value)} {verb} {size} than {compared}{outcome}"
 
     def _passed_on(self, sign: int, value: Work, zeros: Signed) -> list[str]:
         if value.operator and (value.number or not zeros):
             return self._work(value, sign)
         if isinstance(value.term.expr, ex.Aggregate) and (value.number or not zeros):
-            minus = "which is minus " * (sign < 0 and bool(value.number))
-            return [f"{self.stated}, {minus}{aggregate_clause(value.term, self.naming)}"]
+            return [f"{self.stated}, {aggregate_clause(value.term, self.naming, sign)}"]
         if inner := self._inner(value):
             return inner + [f"{self.stated}, the same with its sign reversed"] * (
                 sign < 0 and bool(value.number)
@@ -84,13 +87,12 @@ class SumPassage(Passage):
             ]
         none = [each for s, part in zeros if s != sign and (each := self.facts.name(part))]
         against = f", with no {joined(none[:2], 'or')} to set against it" * bool(none)
-        return [f"the {name} is {self._shown(value)}{against}, so {self.stated}"]
+        return [f"the {name} {be(name)} {self._shown(value)}{against}, so {self.stated}"]
 
     def _with_zeros(self, zeros: Signed) -> str:
-        names = [self.facts.name(part) or to_text(symbolic(part, self.naming)) for _, part in zeros]
-        return self.stated + f", as {joined(names)} {'are' if names[1:] else 'is'} zero" * bool(
-            names
-        )
+        names = [spoken(part, self.naming) or "every other term" for _, part in zeros]
+        verb = "are" if names[1:] else be("".join(names))
+        return self.stated + f", as {joined(names)} {verb} zero" * bool(names)
 
     def _unfolded(self, terms: Signed) -> Signed:
         """The terms, with the leading one replaced by its own wherever it is a plain sum."""

@@ -87,20 +87,19 @@ def _standing(program: Program, era: Era, version: Version, undated: bool) -> li
 
 
 def _amendments(program: Program, used: Iterable[Rule]) -> list[str]:
-    told = []
+    """Those made by one item, for one reason, are told together."""
+    made: dict[str, list[str]] = {}
     for rule in used:
         entry = rule.entry
         if entry.version != program.book.base.name:
             item, reason = entry.syntax.words("item"), entry.syntax.words("because")
-            what = f'the {rule.kind} "{rule_label(rule)}"{in_brackets(entry.cite)}'
             done = "amended" if entry.syntax.amends else "added"
             by = entry.version + (f", item {item}" if item else "")
-            status = entry.syntax.words("status")
-            told.append(
-                f"{what} was {done} by {by}{in_brackets(status)}"
-                + (f": {clause(reason)}" if reason else "")
+            how = f"{done} by {by}{in_brackets(entry.syntax.words('status'))}"
+            made.setdefault(how + (f": {clause(reason)}" if reason else ""), []).append(
+                f'the {rule.kind} "{rule_label(rule)}"{in_brackets(entry.cite)}'
             )
-    return told
+    return [f"{joined(what)} {'were' if what[1:] else 'was'} {how}" for how, what in made.items()]
 
 
 def notes(eras: Sequence[Era], used: Collection[Rule], inputs: Iterable[str]) -> list[Note]:
@@ -157,7 +156,7 @@ def data_behind_totals(evidence: Evidence) -> list[Note]:
         ),
         "given": given
         and (
-            f"the {joined(given)} is taken from the data wherever it is given there, "
+            f"figures that the data gives for the {joined(given)} are taken as they stand, "
             "and not worked out"
         ),
         "set": changed

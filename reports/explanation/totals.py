@@ -40,13 +40,25 @@ class Total:
         return Total(step, filled, naming) if filled else None
 
     def sentences(self) -> list[str]:
-        ways = {"adds up": 1, "takes away": -1}
+        adding = any(sign > 0 for sign, _ in self.sums)
+        ways = {"adds up": 1, "takes away" if adding else "is the negative of the sum of": -1}
         parts = {
             verb: [self._part(t) for s, t in self.sums if s == sign] for verb, sign in ways.items()
         }
         told = [
             "it " + ", and ".join(f"{verb} {joined(each)}" for verb, each in parts.items() if each)
         ]
+        whole, largest = (
+            sum((members_of(t).tally() for _, t in self.sums), Tally()),
+            self.largest(2),
+        )
+        only = whole.nonzero == 1 == len(largest)
+        if only and whole.count == 1:
+            return [
+                sentence(
+                    f"it is {'the negative of ' * (not adding)}the {self.naming.step(largest[0])}"
+                )
+            ]
         term = max((term for _, term in self.sums), key=lambda each: abs(Fraction(each.value or 0)))
         for key, tallies in self._by_name(term)[:1]:
             name, (tally, _) = next(iter(tallies.items()))
@@ -61,11 +73,12 @@ class Total:
         if len(versions := self._by_version()) > 1:
             amounts = (f"{self._shown(t.total)} under {name}" for name, (t, _) in versions.items())
             told.append(f"each day is settled under the text in force on it: {joined(amounts)}")
-        for step in self.largest(1):
-            which = self.naming.elsewhere(step.rule.keys, step.key) or "the same"
-            told.append(
-                f"the largest is {self.naming.value(step.value, step.rule.type)}, for {which}"
-            )
+        mixed = len({n for _, t in self.sums for n in summed_rules(aggregate_of(t).operand)}) > 1
+        for step in largest[:1]:
+            which = self.naming.whose(step.rule.keys, step.key).strip()
+            which = f"the {self.naming.step(step)}" if mixed or not which else which
+            rank = "only one that is not zero" if only else "largest"
+            told.append(f"the {rank} is {self.naming.value(step.value, step.rule.type)}, {which}")
         return [sentence(each) for each in told]
 
     def largest(self, limit: int) -> list[Step]:
@@ -102,7 +115,9 @@ class Total:
         tally = members_of(term).tally()
         worth = f", worth {self._shown(tally.total)}" * (len(self.sums) > 1 and bool(tally.nonzero))
         nonzero = f"{tally.nonzero:,} of them not zero" if tally.nonzero else "all zero"
-        counts = f" ({nonzero}{worth})" * (tally.nonzero < tally.count or bool(worth))
+        nonzero = nonzero if tally.count > 1 else "zero"
+        told = f"{nonzero}{worth}" if tally.nonzero < tally.count else worth.removeprefix(", ")
+        counts = f" ({told})" * bool(told)
         return f"{counted(tally.count, 'amount')} of the {self._label(term)}{counts}"
 
     def _by_name(self, term: Term) -> list[tuple[str, Subtotals]]:

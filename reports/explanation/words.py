@@ -23,10 +23,34 @@ _COMMON_START = re.compile(r"(The|An?|Each|Every|All|No|Its|Any|Only)\b|[A-Z][a-
 _NAMES_ITSELF = re.compile(
     r"(Appendix|Article|Attachment|Chapter|Clause|Part|Rule|Schedule|Section) "
 )
+_NUMBERED = r"(?:[A-Z]{1,5}[ .]?)?[0-9]"
+# What follows the noun itself in a name such as `losses at marginal rates`.
+_QUALIFIER = re.compile(
+    r" (?:of|for|at|in|on|to|by|from|with|over|under|above|below|before|after|that|which|whose) "
+)
+_PASTS = {
+    "meet": "met",
+    "have": "had",
+    "make": "made",
+    "take": "took",
+    "give": "gave",
+    "pay": "paid",
+    "send": "sent",
+    "hold": "held",
+    "run": "ran",
+    "tell": "told",
+    "follow": "followed",
+    "submit": "submitted",
+    "deliver": "delivered",
+    "file": "filed",
+}
+_REGULAR = re.compile(r"\w+(ate|i[sz]e|vide|ure|eive|ify|ply|ct|ept|orm)")
 
 
 def sentence(text: str) -> str:
     text = re.sub(r"`([^`]*)`", r'"\1"', text.strip())
+    text = re.sub(r'""([^"]+)""', r'"\1"', text)  # A name may come with quotes of its own.
+    text = re.sub(r"\b(in which|because|but|[Hh]ere) (?=for [^,;]{1,40}, )", r"\1, ", text)
     return text[:1].upper() + text[1:] + "." * (not text.endswith((".", "?", "!")))
 
 
@@ -46,13 +70,39 @@ def denied(statement: str) -> str:
         before, after = statement[: verb.start()], statement[verb.end() :]
         if before and not _BEFORE.search(before) and not _AFTER.search(after):
             if verb[2]:
-                return f"{before}{verb[1]}{after}"
+                return before + _affirmed(verb[1], after)
             if verb[1] in ("has", "have", "had") and not _PARTICIPLE.match(after):
                 helper = {"has": "does", "have": "do", "had": "did"}[verb[1]]
                 return f"{before}{helper} not have{after}"
             if verb[1] not in ("does", "do", "did", "may"):
                 return f"{before}{verb[1]}{'' if verb[1] == 'can' else ' '}not{after}"
     return f"it is not the case that {statement}"
+
+
+def _affirmed(helper: str, rest: str) -> str:
+    """`did not meet` is denied by `met`."""
+    found = re.match(r" ([a-z]+)\b", rest)
+    if helper not in ("do", "does", "did") or not found:
+        return helper + rest
+    verb, after = found[1], rest[found.end() :]
+    if helper != "did":
+        third = {"have": "has", "do": "does", "go": "goes"}.get(verb) or plural(verb)
+        return (verb if helper == "do" else third) + after
+    if verb not in _PASTS and not _REGULAR.fullmatch(verb):
+        return f"did in fact{rest}"
+    return (_PASTS.get(verb) or re.sub("y$", "i", verb).removesuffix("e") + "ed") + after
+
+
+def be(name: str) -> str:
+    """`is` or `are`, to follow a name."""
+    noun = _QUALIFIER.split(name.partition(" (")[0])[0]
+    return "are" if re.search(r"(?<![sui'])(?<!\bga)(?<!\bbia)s$", noun) else "is"
+
+
+def with_figure(name: str, figure: str) -> str:
+    """`the price of $40.00/MWh`, unless `of` would be read as part of the name."""
+    plain = not _QUALIFIER.search(name) and not name.endswith(("ed", '"'))
+    return f"the {name} of {figure}" if plain else f"the {name} ({figure})"
 
 
 def joined(parts: Iterable[str], conjunction: str = "and") -> str:
@@ -76,9 +126,18 @@ def plural(noun: str) -> str:
 
 def section(cite: str) -> str:
     """`section 3.2(a)`. A citation that names its own kind, or has no number, stands alone."""
-    if re.match(r"([A-Z]{1,5} ?)?[0-9]", cite):
-        return f"section {cite}"
+    if re.match(_NUMBERED, cite):
+        parts = re.split(f", (?={_NUMBERED})", cite)
+        several = parts[1:] or re.search(f" to {_NUMBERED}", cite)
+        return f"section{'s' * bool(several)} {joined(parts)}"
     return cite if re.search("[0-9]", cite) or _NAMES_ITSELF.match(cite) else f'"{cite}"'
+
+
+def agreeing(provision: str, verb: str) -> str:
+    """A provision and what it does, such as `sections 1 and 2 apply`. `verb` is for one."""
+    if provision.startswith("sections "):
+        verb = {"is": "are", "applies": "apply"}.get(verb) or verb.removesuffix("s")
+    return f"{provision} {verb}"
 
 
 def in_brackets(cite: str | None) -> str:

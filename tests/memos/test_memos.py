@@ -169,7 +169,7 @@ def one_rule(rules, data, rule, x):
             "rule r per k: one of (low, mid, high) = "
             "when x < y then low when x < 2 * y then mid otherwise high",
             1,
-            "be mid had the x been at least 10 MWh and less than 20 MWh",
+            'be "mid" had the x been at least 10 MWh and less than 20 MWh',
         ),
     ],
 )
