@@ -152,8 +152,7 @@ def take_by_name(
             else:
                 _take(layout, name, parts, database, style or Style())
     absent = [name for name in layout.schema.tables if name not in {*named, *mapped}]
-    unmapped = [name for name in layout.schema.tables if name not in mapped]
-    matchers = [layout.matcher(name) for name in unmapped] if strays else []
+    matchers = [layout.matcher(name) for name in layout.schema.tables] if strays else []
     for raw, holders in strays:
         with layout.gathering():
             _refuse_near_miss(raw, holders, absent)
@@ -207,9 +206,11 @@ def _report_stray(layout: Layout, raw: RawTable, table: str | None, absent: list
     if not table:
         _pass_over(layout, raw, "the rulebook has no table of this name")
         return
-    message = f"this has the columns of table `{table}`, but is not read: it has another name"
-    name = table if table in absent else f"{table} 2"
-    help = f"if it belongs to that table, call it `{name}`; if not, move it out of the data"
+    message = f"this has the columns of table `{table}`, but is not read"
+    cure = f"call it `{table}`" if table in absent else f"call it `{table} 2`"
+    if any(feed.mapped for feed in layout.feeds.get(table, ())):
+        cure = "add it to its `files` in the mapping"
+    help = f"if it belongs to that table, {cure}; if not, move it out of the data"
     if table in absent:
         layout.astray.setdefault(table, []).append(at(raw.locate(), message, help))
     else:

@@ -96,8 +96,8 @@ class StampReader:
             lines = 'time.midnight = "ends the day"', 'time.midnight = "starts the day"'
             raise UnreadableError(
                 "ends at midnight, which could be the end of that day or its start",
-                f"{self._setting(*lines)}. It ends the day if a day's rows run up to 00:00, "
-                "and starts it if the date turns at that row",
+                f"write 24:00 on the day that it ends, or {self._setting(*lines)}. It ends the "
+                "day if a day's rows run up to 00:00, and starts it if the date turns at that row",
             )
         return timedelta(days=self.timing.midnight == "ends the day")
 
@@ -135,7 +135,7 @@ class StampReader:
         each = [self._times(Moment(midnight + timedelta(hours=hour))) for hour in range(24)]
         if index == 24:
             return next((times[1] for times in each if len(times) > 1), last - 3600)
-        if not each[index]:
+        if not each[index] and self.timing.hours:
             raise UnreadableError(
                 f"does not exist by the clock in {self.zone}: the clocks went forward",
                 'if the hours of that day run from 1 to 23, write `time.hours = "in order"`'

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from engine.data.database import Database
-from engine.data.feeds import Style
+from engine.data.feeds import MAPPING_FILE, Style
 from engine.data.flaws import refusal
 from engine.data.headers import Layout, take_by_name
 from engine.data.raw import RawTable
@@ -18,6 +19,22 @@ from engine.readers.headings import Dialect
 from engine.readers.subfolders import find_astray
 
 _PROSE = ("about", "readme", "notes", "choices")
+_MAPPING = re.compile(r"(?i)mappings?\.toml(\.txt|\.toml)?")
+
+
+def mapping_in(folder: Path) -> Path | None:
+    """In any case. One that is misnamed would leave its settings quietly unheeded."""
+    try:
+        paths = [p for p in sorted(folder.iterdir()) if _MAPPING.fullmatch(p.name) and p.is_file()]
+    except (OSError, ValueError):
+        return None
+    own = [path for path in paths if path.name.lower() == MAPPING_FILE]
+    if own[1:]:
+        raise refusal(Location(own[0].name), f"there is a mapping {own[1].name} too", "keep one")
+    if paths and not own:
+        help = f"call it `{MAPPING_FILE}`, or move it out of the data"
+        raise refusal(Location(paths[0].name), "this is not read as the folder's mapping", help)
+    return next(iter(own), None)
 
 
 def take_place(

@@ -10,14 +10,13 @@ from pathlib import Path
 
 from engine.data.database import Database
 from engine.data.dataset import Dataset
-from engine.data.feeds import MAPPING_FILE
 from engine.data.headers import Layout, take_by_name
 from engine.data.load import Progress, load
 from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.readers.frames import frame_tables
 from engine.readers.headings import Dialect
-from engine.readers.places import take_place
+from engine.readers.places import mapping_in, take_place
 from engine.run.selection import tables_needed
 from grammar.problems import TariffError
 
@@ -71,12 +70,11 @@ def find_data(program: Program, data: DataLike) -> OpenData:
         take_by_name(layout, frame_tables(data), database)
         return OpenData(program, database, layout, None, [])
     place = Path(data)
-    in_folder = os.path.isfile(place / MAPPING_FILE)  # noqa: PTH113 (it never raises)
-    if in_folder or place.suffix.lower() == ".toml":
+    own = mapping_in(place)
+    if own or place.suffix.lower() == ".toml":
         from engine.mapping.applying import take_mapping
 
-        mapping = place / MAPPING_FILE if in_folder else place
-        files, searched = take_mapping(layout, database, mapping, PRESETS, confined=in_folder)
+        files, searched = take_mapping(layout, database, own or place, PRESETS, confined=bool(own))
         return OpenData(program, database, layout, searched, files)
     files = take_place(layout, database, [place], Dialect(layout.vocabulary()))
     return OpenData(program, database, layout, place, files)

@@ -180,3 +180,15 @@ def test_a_unit_in_a_cells_format(files, header, code, energy):
         assert data.column("meter", "metered") == [energy]
     else:
         assert f"row 2: the format of column `{header}` shows" in data.refusal
+
+
+def test_a_file_that_a_mappings_pattern_misses(files):
+    data = files({"a.csv": HOURS, "b.CSV": HOURS}, mapping='[tables.schedules]\nfiles = "a*"')
+    assert "b.CSV: this has the columns of table `schedules`, but is not read" in data.notes
+
+
+def test_a_mapping_in_another_case_is_read_and_a_misnamed_one_refused(files):
+    settings = 'format = 1\ntimezone = "UTC"'
+    data = files({"Mapping.TOML": settings}, schedules=HOURS)
+    assert data.column("schedules", "hour") == ["2024-07-31T16:00:00-07:00"]
+    assert "is not read as the folder's mapping" in files({"mapping.toml.txt": settings}).refusal
