@@ -8,7 +8,7 @@ from datetime import UTC, tzinfo
 from fractions import Fraction
 
 from engine.billing.headings import AMOUNT, Headings
-from engine.data.asides import UNIT_HEADERS, ZONE_HEADERS, refuse_contradictions
+from engine.data.asides import is_aside, refuse_contradictions
 from engine.data.columns import Converter
 from engine.data.database import Database
 from engine.data.feeds import Feed, Field, Timing
@@ -16,7 +16,6 @@ from engine.data.flaws import Flaws, refusal
 from engine.data.moments import fixed_zone
 from engine.data.raw import RawTable, traits_of
 from engine.data.source import Source
-from engine.data.titles import plain
 from engine.mapping.hints import says_end, says_utc, unit_in
 from engine.model.schema import Input, Table
 from engine.model.types import Value, quantity
@@ -81,8 +80,7 @@ def _feed(headings: Headings, raw: RawTable, name: str) -> Feed:
         field = Field(at, zone=_zone(" ".join(headers[i] for i in (at, *parts.values()))))
         ends = bool(says_end(headers[parts.get("clock", at)]))
         timing = Timing(ends, kind.period.seconds if "end" in parts else None, parts)
-    telling = (*UNIT_HEADERS, *ZONE_HEADERS)
-    asides = [i for i in headings.unused if plain(headers[i]) in telling or not headers[i].strip()]
+    asides = [i for i in headings.unused if is_aside(headers[i]) or not headers[i].strip()]
     return _BillFeed(raw, {name: field}, timing, asides=tuple(asides))
 
 

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+from engine.data.dataset import Dataset
 from engine.data.store import Hint, KeyValues, Location, Store
 from engine.exact.trace import Datum
+from engine.graph.rules import Rule
 from engine.model.types import Value
+from grammar.problems import Problem
 
 Changes = Mapping[Datum, Value]
 
@@ -108,3 +111,25 @@ class ExcerptStore(StoreView):
                 raise NotReadError
         elif any(key in keys and asked.keys.get(key) != name for key, name in self.only.items()):
             raise NotReadError
+
+
+def notes_on(store: Store) -> list[Problem]:
+    """What was noticed while the data was read."""
+    return dataset.notes if (dataset := _beneath(store)) else []
+
+
+def unexpected_givens(store: Store, rules: Iterable[Rule]) -> list[Rule]:
+    """Those of some rules that the data gives. A table may be meant for prices, not for charges."""
+    found, dataset = {}, _beneath(store)
+    for rule in rules:
+        table = store.givens.get(rule.id)
+        filled = dataset and table and rule.id in dataset.facts.tables[table].columns
+        if table and filled and (rule.party or rule.id not in store.schema.tables[table].givens):
+            found[rule.id] = rule
+    return list(found.values())
+
+
+def _beneath(store: Store) -> Dataset | None:
+    while isinstance(store, StoreView):
+        store = store.base
+    return store if isinstance(store, Dataset) else None

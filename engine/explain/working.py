@@ -110,6 +110,18 @@ def factors(work: Work, power: int = 1) -> list[tuple[int, Work]]:
     return factors(left, power) + factors(right, power if work.operator == "*" else -power)
 
 
+def essence(work: Work) -> Work:
+    """Without rounding, and without a factor of one."""
+    if work.operator == "round":
+        return essence(work.operands[0])
+    kept = [each for each in work.operands if not _is_one(each)]
+    return essence(kept[0]) if work.operator == "*" and len(kept) == 1 else work
+
+
+def _is_one(work: Work) -> bool:
+    return work.constant and work.number == 1 and not work.type.unit.name
+
+
 def chosen(work: Work) -> Work:
     """The operand that a `min` or a `max` took."""
     return next(each for each in work.operands if each.term.value == work.term.value)

@@ -12,8 +12,7 @@ from engine.billing.differences import Cause, Comparison, Pair
 from engine.graph.program import Program
 from engine.model.writing import exact_text, plain_text
 from reports.billing.statement import MONEY
-from reports.explanation.cautions import DataRemarks
-from reports.explanation.model import Note, Part, Pointer, Provenance
+from reports.explanation.model import DataRemarks, Note, Part, Pointer, Provenance
 from reports.explanation.words import in_brackets, joined, sentence, some, spaced
 from reports.values import amount, counted
 

@@ -14,8 +14,15 @@ from engine.model.periods import DAY, to_date
 from engine.model.types import quantity
 from engine.model.units import DOLLARS
 from reports.explanation.breakdowns import pointer
-from reports.explanation.cautions import DataRemarks
-from reports.explanation.model import Explanation, Note, Part, Pointer, Provenance, VersionUsed
+from reports.explanation.model import (
+    DataRemarks,
+    Explanation,
+    Note,
+    Part,
+    Pointer,
+    Provenance,
+    VersionUsed,
+)
 from reports.explanation.naming import Naming, naming_for, rule_label
 from reports.explanation.texts import versions_used
 from reports.explanation.totals import days_of

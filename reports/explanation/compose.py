@@ -5,20 +5,22 @@ from __future__ import annotations
 from dataclasses import replace
 
 from engine.data.headers import Layout
+from engine.data.store import Store
 from engine.exact.trace import Step
 from engine.explain.evidence import Evidence
 from engine.explain.levers import remedies
 from engine.explain.netting import netting, pointed_to
 from engine.explain.question import has_row, row_tables
+from engine.explain.stores import notes_on, unexpected_givens
 from engine.explain.tracer import Tracer
 from engine.graph.program import Era
+from engine.graph.rules import Rule
 from engine.model.periods import FIRST_DAY
 from reports.explanation import answer, texts
 from reports.explanation.alternatives import alternative
 from reports.explanation.breakdowns import netting_breakdown, pointer
-from reports.explanation.cautions import data_remarks
 from reports.explanation.exemptions import clauses
-from reports.explanation.model import Contribution, Explanation, Note, Reading
+from reports.explanation.model import Contribution, DataRemarks, Explanation, Note, Reading
 from reports.explanation.naming import Naming, naming_for
 from reports.explanation.sources import readings, sources
 from reports.explanation.steps import StepWriter
@@ -44,7 +46,7 @@ def compose(root: Step, rows: int = ROWS, layout: Layout | None = None) -> Expla
     read, listed = readings(evidence, naming), has_row(root)
     found = texts.findings(evidence, naming)
     given = [step.rule for step in evidence.of_kind("rule") if step.given]
-    remarks = data_remarks(root.evaluator.store, [*given, *behind], layout)
+    remarks = _data_remarks(root.evaluator.store, [*given, *behind], layout)
 
     told = [] if listed else [_no_row(root)]
     told.append(answer.verdict(root, naming, eras))
@@ -106,6 +108,14 @@ _CUT_SHORT = (
     "The working is long, so only its last steps are shown. "
     "Each value in them can be explained in turn."
 )
+
+
+def _data_remarks(store: Store, rules: list[Rule], layout: Layout | None) -> DataRemarks:
+    if not notes_on(store) and not unexpected_givens(store, rules):
+        return DataRemarks()
+    from reports.explanation.cautions import data_remarks
+
+    return data_remarks(store, rules, layout)
 
 
 def _bears(step: Step) -> bool:

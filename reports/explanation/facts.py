@@ -10,12 +10,11 @@ from fractions import Fraction
 from engine.exact.failure import FaultError
 from engine.exact.trace import Step, Term
 from engine.explain.tracer import aggregate_of, member_at, members_of
-from engine.explain.working import Work, compares, factors, resolve
+from engine.explain.working import Work, compares, essence, factors, resolve
 from engine.model import expressions as ex
 from engine.model import types, units
 from engine.model.types import Type
 from reports.explanation.naming import Naming, duration, input_label, row_noun, rule_label
-from reports.explanation.spoken import essence, spoken
 from reports.explanation.words import (
     be,
     clause,
@@ -150,8 +149,13 @@ class Facts:
             return f"the {name} ({shown})" if name else shown
         if name:
             return with_figure(name, shown)
-        words = spoken(work, self.naming)
+        words = self.in_words(work)
         return f"{words} ({shown})" if words else shown
+
+    def in_words(self, work: Work) -> str | None:
+        from reports.explanation.spoken import spoken  # Most memos have a name for everything.
+
+        return spoken(work, self.naming)
 
     def cited(self, work: Work) -> str:
         step = work.term.step()
@@ -303,7 +307,7 @@ class Facts:
         name = self.name(work)
         if name and (step := term.step()) and step.rule.kind == "reading":
             return f'"{name}"'
-        return f"the {name}" if name else spoken(work, self.naming) or "the figure tested"
+        return f"the {name}" if name else self.in_words(work) or "the figure tested"
 
     def _shown(self, term: Term) -> str:
         return self.naming.value(term.value, term.expr.type)

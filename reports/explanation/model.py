@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, InstanceOf, PlainSerializer
@@ -10,6 +11,9 @@ from reports.documents.blocks import CAUTION
 from reports.notation import Formula, to_text
 
 Written = Annotated[InstanceOf[Formula], PlainSerializer(to_text, return_type=str)]
+
+GIVEN = "given"
+_MOST_IN_OPENING = 5
 
 
 class Part(BaseModel):
@@ -144,6 +148,30 @@ class Note(Part):
     name: str
     cite: str | None
     text: str
+
+
+@dataclass(frozen=True)
+class DataRemarks:
+    """`cautions` may bear on the figure. The `asides` are for the record."""
+
+    cautions: list[Note] = field(default_factory=list)
+    asides: list[Note] = field(default_factory=list)
+
+    @property
+    def has_givens(self) -> bool:
+        return any(note.name == GIVEN for note in self.cautions)
+
+    @property
+    def opening(self) -> list[str]:
+        told = [note.text for note in self.cautions]
+        if len(told) > _MOST_IN_OPENING:
+            told[_MOST_IN_OPENING:] = [f"{CAUTION}there is more on the data in the notes."]
+        return told
+
+    @property
+    def notes(self) -> list[Note]:
+        """All that the opening does not say."""
+        return [*self.cautions[_MOST_IN_OPENING:], *self.asides]
 
 
 class Provenance(Part):

@@ -2,20 +2,12 @@
 
 from __future__ import annotations
 
-from engine.explain.working import Work, factors, signed_terms
+from engine.explain.working import Work, essence, factors, signed_terms
 from engine.model import expressions as ex
 from reports.explanation.naming import Naming
 from reports.explanation.words import joined, spaced
 
 _EXTREMES = {"min": ("lesser", "least"), "max": ("greater", "greatest")}
-
-
-def essence(work: Work) -> Work:
-    """Without rounding, and without a factor of one."""
-    if work.operator == "round":
-        return essence(work.operands[0])
-    kept = [each for each in work.operands if not _is_one(each)]
-    return essence(kept[0]) if work.operator == "*" and len(kept) == 1 else work
 
 
 def spoken(work: Work, naming: Naming) -> str | None:
@@ -63,7 +55,3 @@ def _single(work: Work, naming: Naming) -> str | None:
         return naming.value(work.term.value, work.type)
     name = naming.of(work.term) if work.operator in (None, "phrase") else None
     return name and f"the {name}"
-
-
-def _is_one(work: Work) -> bool:
-    return work.constant and work.number == 1 and not work.type.unit.name

@@ -21,7 +21,6 @@ from engine.explain.working import (
 )
 from reports.explanation.arithmetic import rounding_words
 from reports.explanation.naming import Naming, is_short, noun_for
-from reports.explanation.spoken import spoken
 from reports.explanation.sums import SumPassage
 from reports.explanation.words import be, joined, sentence
 
@@ -71,7 +70,7 @@ class _Teller(SumPassage):
         return self._sum(work, sign, self._tested(work))
 
     def _by_formula(self, work: Work) -> list[str]:
-        words = spoken(work, self.naming)
+        words = self.facts.in_words(work)
         return [
             *self._inner(self._leading(work.leaves())),
             self.stated + f", which is {words}" * bool(words),

@@ -15,7 +15,6 @@ from engine.model import expressions as ex
 from reports.explanation.arithmetic import rounding_words
 from reports.explanation.breakdowns import aggregate_clause
 from reports.explanation.passage import MOST_DEPTH, Passage
-from reports.explanation.spoken import spoken
 from reports.explanation.words import be, joined
 
 Signed = list[tuple[int, Work]]
@@ -90,7 +89,7 @@ class SumPassage(Passage):
         return [f"the {name} {be(name)} {self._shown(value)}{against}, so {self.stated}"]
 
     def _with_zeros(self, zeros: Signed) -> str:
-        names = [spoken(part, self.naming) or "every other term" for _, part in zeros]
+        names = [self.facts.in_words(part) or "every other term" for _, part in zeros]
         verb = "are" if names[1:] else be("".join(names))
         return self.stated + f", as {joined(names)} {verb} zero" * bool(names)
 
