@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from datetime import UTC, tzinfo
 from fractions import Fraction
+from zoneinfo import ZoneInfo
 
 from engine.billing.headings import AMOUNT, Headings
 from engine.data.asides import is_aside, refuse_contradictions
@@ -16,6 +17,7 @@ from engine.data.flaws import Flaws, refusal
 from engine.data.moments import fixed_zone
 from engine.data.raw import RawTable, traits_of
 from engine.data.source import Source
+from engine.data.wordings import zone_in
 from engine.mapping.hints import says_end, says_utc, unit_in
 from engine.model.schema import Input, Table
 from engine.model.types import Value, quantity
@@ -23,8 +25,6 @@ from engine.model.units import DOLLARS
 
 _TABLE = "statement"
 _PLACES = 12
-_ZONE = re.compile(r"\b(?:[ECMP]|A[ECW]|AK|NZ)[SD]T\b|\b(?:CES?T|BST)\b")
-_OFFSET = re.compile(r"(?i)(?:UTC|GMT) ?([+-][0-9]{1,2}(?::?[0-5][0-9])?)")
 _MULTIPLE = re.compile(r"(?i)\b(?:thousands|millions)\b|[$(']000s?\b|\$[km]\b|\bk\$")
 _CURES = {
     "decimal": "write one amount with its cents, as in 1,234.00",
@@ -77,28 +77,33 @@ def _feed(headings: Headings, raw: RawTable, name: str) -> Feed:
             raise refusal(raw.locate(), message, "write the amounts in full")
         field = Field(at, unit=unit_in(headers[at], schema.units))
     elif (kind := schema.keys[name].type).period and kind.kind == "time":
-        field = Field(at, zone=_zone(" ".join(headers[i] for i in (at, *parts.values()))))
+        words = " ".join(headers[i] for i in (at, *parts.values()))
+        field = Field(at, zone=_zone(words, schema.calendar.zone))
         ends = bool(says_end(headers[parts.get("clock", at)]))
         timing = Timing(ends, kind.period.seconds if "end" in parts else None, parts)
     asides = [i for i in headings.unused if is_aside(headers[i]) or not headers[i].strip()]
     return _BillFeed(raw, {name: field}, timing, asides=tuple(asides))
 
 
-def _zone(words: str) -> tzinfo | None:
-    if offset := _OFFSET.search(words):
-        return fixed_zone(offset[1])
+def _zone(words: str, home: ZoneInfo) -> tzinfo | None:
+    """UTC, or an offset from it."""
+    said = zone_in(words, home, alone=True)
+    if said and said.words.upper().startswith(("UTC", "GMT")) and said.settings[0] != "UTC":
+        return fixed_zone(said.settings[0])
     return UTC if says_utc(words) else None
 
 
 def _refuse_other_zone(source: Source, times: set[Fraction]) -> None:
     """`PST` over summer times may mean standard time or just the Pacific coast."""
     (field,), calendar = source.feed.fields.values(), source.schema.calendar
-    for at in (field.position or 0, *source.feed.timing.parts.values()):
-        said = _ZONE.search(header := source.headers[at])
-        if said and not field.zone and any(calendar.local(t).tzname() != said[0] for t in times):
+    for at in () if field.zone else (field.position or 0, *source.feed.timing.parts.values()):
+        said = zone_in(header := source.headers[at], calendar.zone, alone=True)
+        if not said or said.agrees_with(calendar.zone):
+            continue
+        if any(calendar.local(time).tzname() != said.words for time in times):
             raise refusal(
                 source.place,
-                f"column `{header}` is in {said[0]}, "
+                f"column `{header}` is in {said.words}, "
                 f"which is not what the clocks of {calendar.zone} then kept",
                 "put the offset in the header, as in `(UTC-8)`, or take the zone out of it",
             )

@@ -133,7 +133,12 @@ def netting_breakdown(netting: Netting, kind: Type, naming: Naming, limit: int) 
         title=f"The {rule_label(ranked[0].rule)} if each member were assessed alone",
         heading="Member",
         lines=lines,
-        total=line(naming, "Saved by netting" if saved >= 0 else "Lost by netting", saved, kind),
+        total=line(
+            naming,
+            "Saved by netting" if saved >= 0 else "Difference: netting cost more",
+            saved,
+            kind,
+        ),
     )
 
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
+
 from engine.explain.working import Work, essence, factors, signed_terms
 from engine.model import expressions as ex
 from reports.explanation.naming import Naming
 from reports.explanation.words import joined, spaced
 
+_FORMULA = re.compile(" (plus|less|times|divided by) ")
 _EXTREMES = {"min": ("lesser", "least"), "max": ("greater", "greatest")}
 
 
@@ -26,7 +29,8 @@ def spoken(work: Work, naming: Naming) -> str | None:
     signed = signed_terms(work) if work.operator in "+-" else factors(work)
     signed = signed if signed[1:] else [(1, each) for each in work.operands]
     names = [(sign, _single(part, naming)) for sign, part in signed]
-    if not all(name for _, name in names):
+    # A name that is itself a formula in words would run into the words around it.
+    if not all(name and not _FORMULA.search(name) for _, name in names):
         return None
     ups, downs = ([str(name) for sign, name in names if sign == way] for way in (1, -1))
     if len({*ups, *downs}) < len(names) or not ups:

@@ -50,7 +50,7 @@ _REGULAR = re.compile(r"\w+(ate|i[sz]e|vide|ure|eive|ify|ply|ct|ept|orm)")
 def sentence(text: str) -> str:
     text = re.sub(r"`([^`]*)`", r'"\1"', text.strip())
     text = re.sub(r'""([^"]+)""', r'"\1"', text)  # A name may come with quotes of its own.
-    text = re.sub(r"\b(in which|because|but|[Hh]ere) (?=for [^,;]{1,40}, )", r"\1, ", text)
+    text = re.sub(r"\b(in which|because|[Hh]ere) (?=for [^,;]{1,40}, )", r"\1, ", text)
     return text[:1].upper() + text[1:] + "." * (not text.endswith((".", "?", "!")))
 
 

@@ -24,6 +24,7 @@ from engine.graph.program import Program
 from engine.model.times import UnreadableError
 from grammar.problems import TariffError, error, listing
 from reports.billing.dispute import dispute_workbook, reconciliation_document
+from reports.billing.findings import remarks_behind
 from reports.billing.reconciliation import (
     Difference,
     Reconciled,
@@ -31,7 +32,6 @@ from reports.billing.reconciliation import (
 )
 from reports.billing.statement import MONEY
 from reports.documents.blocks import Document
-from reports.explanation.cautions import data_remarks
 from reports.explanation.compose import in_brief
 from reports.explanation.words import some
 from reports.values import counted
@@ -146,7 +146,7 @@ def reconcile(
     }
     found.untried = diagnose(program, dataset, beyond, versions, progress)
     compared = {name for pair in found.pairs for name in pair.line.rules}
-    remarks = data_remarks(dataset, program.reachable(sorted(compared)), origin.opened.layout)
+    remarks = remarks_behind(program, origin.opened.layout, dataset, compared)
     notes = _notes(program, found, billed, unused, mapped)
     told = reconciled(program, path.name, found, allowed, notes, remarks)
     words = ["tariff", "reconcile", origin.rules, str(origin.data), str(path), *origin.options]

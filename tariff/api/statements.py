@@ -12,10 +12,10 @@ from engine.billing.account import open_account, party_key
 from engine.data.dataset import Dataset
 from engine.explain.question import read_keys
 from grammar.problems import error
+from reports.billing.findings import remarks_behind
 from reports.billing.statement import state
 from reports.billing.statement_pages import statement_document, statement_workbook
 from reports.documents.blocks import Document
-from reports.explanation.cautions import data_remarks
 from tariff.api.data import DataLike
 from tariff.api.documents import ENDINGS, ChartFormat, PathLike, Report
 from tariff.api.explanations import Keys, Memo, provenance, with_tables_for, written
@@ -41,8 +41,8 @@ class Statement(Report):
             program, origin.opened.layout, dataset, read_keys(program, written(keys))
         )
         self.memos = [Memo(step, origin) for step in account.largest(largest)]
-        rules = program.reachable(charge.rule.id for charge in account.charges)
-        remarks = data_remarks(dataset, rules, origin.opened.layout)
+        charges = {charge.rule.name for charge in account.charges}
+        remarks = remarks_behind(program, origin.opened.layout, dataset, charges)
         self._told = state(account, dataset, [memo._explanation for memo in self.memos], remarks)
         pairs = (f"{key}={value}" for key, value in self._told.keys.items())
         words = ["tariff", "statement", origin.rules, str(origin.data), *pairs, *origin.options]

@@ -59,6 +59,8 @@ def test_a_header_is_heeded(billed, header, rows, columns):
         ("Plant,Date,Hour,Amount", ["ASH,7/31/2024,15,1"], [], "hour_ending=Hour"),
         ("Plant,HE,Amount", ["ASH,15,1"], [], "has no dates beside it"),
         ("Plant,At (EST),Amount", LOCAL, ["interval=At (EST)"], "is in EST"),
+        ("Plant,At (Eastern),Amount", LOCAL, ["interval=At (Eastern)"], "is in Eastern"),
+        ("Plant,At (PST),Amount", LOCAL, ["interval=At (PST)"], "is in PST"),
         ("Plant,Interval,Due ($000)", LOCAL, ["amount=Due ($000)"], "in full"),
         ("All times UTC\n\nPlant,Interval,Amount", LOCAL, [], "speaks of UTC"),
         ("Plant,Date,Amount", ["ASH,8/1/2024,50"], [], "write the dates as"),

@@ -69,3 +69,15 @@ def test_a_file_that_was_not_read_is_a_note_and_no_caution(lake):
     told = tariff.statement(*lake, {"owner": "North"}).to_dict()
     assert told["cautions"] == []
     assert told["notes"][0]["text"].startswith("In contacts.csv, nothing was read, as ")
+
+
+def test_what_the_rulebooks_checks_find_is_a_caution(billed, lake):
+    rules = lake[0] / "rules.tariff"
+    check = 'check small per plant, interval\n  "Output is under 23 MWh"\n  that metered < 23 MWh\n'
+    rules.write_text(rules.read_text().replace('section "2"', check + 'section "2"'))
+    wanted = (
+        "Caution: a check fails at 1 row in the whole of the data (1): "
+        "it requires that output is under 23 MWh."
+    )
+    assert tariff.statement(*lake, {"owner": "North"}).to_dict()["answer"][1] == wanted
+    assert billed(RIGHT)[1]["answer"][1] == wanted
