@@ -11,7 +11,7 @@ from pathlib import Path
 
 from engine.billing.amounts import same_code
 from engine.billing.columns import read_column
-from engine.billing.headings import AMOUNT, CODE, Headings, vocabulary
+from engine.billing.headings import AMOUNT, CODE, Headings, TextTable, vocabulary
 from engine.data.database import Database
 from engine.data.flaws import Flaws, at, refusal
 from engine.data.raw import RawTable
@@ -20,7 +20,6 @@ from engine.data.titles import plain
 from engine.graph.program import Program
 from engine.model.schema import Schema
 from engine.model.types import Value
-from engine.readers.cells import TextTable
 from engine.readers.folder import file_at, tables_in
 from engine.readers.headings import Dialect
 from grammar.problems import Problem, TariffError, error, listing

@@ -31,6 +31,7 @@ _CURES = {
     "dates": "write the dates as 2024-07-31",
     "time.hours": 'name the column that marks the repeated hour (`--column "repeated_hour=DST"`), '
     "or write each time with its offset from UTC",
+    "time.midnight": "write 24:00 on the day that it ends",
     "timezone": "put `(UTC)` in the header, or write each time with its offset from UTC",
 }
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 
 from engine.billing.charges import is_money
 from engine.data.flaws import refusal
+from engine.data.store import Location
 from engine.data.titles import Title, plain, read_title
 from engine.graph.program import Program
 from engine.mapping.hints import says_end
 from engine.model.types import TEXT, Type, quantity
 from engine.model.units import DOLLARS
-from engine.readers.cells import TextTable
 from grammar.problems import did_you_mean, error, listing
 
 CODE, AMOUNT = "code", "amount"
@@ -37,6 +37,13 @@ def vocabulary(program: Program, named: Mapping[str, str]) -> list[str]:
         help = did_you_mean(name, known) or f"there are {listing(known)}"
         raise error(f"there is no column `{name}` to name", help=help)
     return [*known, *named.values(), *(n for names in _ALSO_CALLED.values() for n in names)]
+
+
+@dataclass(frozen=True)
+class TextTable:
+    place: Location
+    headers: list[str]
+    rows: list[tuple[Location, list[str]]]
 
 
 @dataclass

@@ -41,7 +41,6 @@ from tariff.api.explanations import Keys, invocation, provenance, question_for, 
 from tariff.api.origins import Origin, file_hash
 from tariff.api.rulebooks import Options, RulebookLike, load
 
-ADD_OVER = "add_over"
 _MOST_SHOWN = 20
 
 
@@ -96,8 +95,10 @@ def reconcile(
     statement: PathLike,
     keys: Keys | None = None,
     *,
-    codes: Mapping[str, str | None] | None = None,
-    columns: Mapping[str, str | Sequence[str]] | None = None,
+    codes: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    add_over: str | Sequence[str] = (),
+    ignore_codes: str | Sequence[str] = (),
     rule: str | None = None,
     tolerance: Decimal | str | int = 0,
     progress: Callable[[str], None] = lambda _: None,
@@ -106,16 +107,14 @@ def reconcile(
     """`keys` narrow it to a party or a period. `codes` map the statement's codes to rules.
 
     `columns` name the statement's own headers, and `rule` is for one that has no codes.
-    A code mapped to None is not compared. Rows are added up over the columns named `add_over`.
+    Rows that only the headers `add_over` tell apart are added up. `ignore_codes` go uncompared.
     """
     book, path = load(rulebook, **options), Path(statement)
     program = book._program
     allowed, within = _tolerance(program, tolerance), read_keys(program, written(keys))
-    mapped = {code: rules for code, rules in (codes or {}).items() if rules is not None}
-    ignored = [code for code in codes or {} if code not in mapped]
-    named = {name: str(header) for name, header in (columns or {}).items() if name != ADD_OVER}
-    summed = (columns or {}).get(ADD_OVER, ())
-    add_over = [summed] if isinstance(summed, str) else [*summed]
+    add_over, ignored = ([x] if isinstance(x, str) else [*x] for x in (add_over, ignore_codes))
+    mapped = {code: rules for code, rules in (codes or {}).items() if code not in ignored}
+    named = dict(columns or {})
     table = {
         code: rules
         for code, rules in code_table(program, mapped).items()

@@ -51,7 +51,7 @@ def command(
 ) -> None:
     """Hold an operator's billed amounts against ours."""
     from tariff.api.documents import format_of
-    from tariff.api.reconciliations import ADD_OVER, Reconciliation, reconcile
+    from tariff.api.reconciliations import Reconciliation, reconcile
 
     if out:
         format_of(out, None, Reconciliation._endings)
@@ -61,8 +61,10 @@ def command(
             data,
             statement,
             assignments(keys or []),
-            codes={**assignments(code or []), **dict.fromkeys(ignore_code or [])},
-            columns={ADD_OVER: add_over or [], **assignments(column or [])},
+            codes=assignments(code or []),
+            columns=assignments(column or []),
+            add_over=add_over or (),
+            ignore_codes=ignore_code or (),
             rule=rule,
             tolerance=tolerance,
             progress=report,
