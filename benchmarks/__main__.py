@@ -21,7 +21,7 @@ PARTS = {
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}")
 parser.add_argument("--folder", type=Path, default=Path("build/benchmarks"), help="for the data")
-parser.add_argument("--repeats", type=int, default=3)
+parser.add_argument("--repeats", type=int, default=5)
 chosen = parser.parse_args()
 if unknown := {*chosen.parts} - PARTS.keys():
     parser.error(f"no such part: {', '.join(unknown)}")

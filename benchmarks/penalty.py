@@ -26,7 +26,7 @@ def report(folder: Path, repeats: int) -> Iterator[str]:
             outs = {name: folder / f"{name}.csv" for name in ("By hand", "OpenFisca")}
             commands = {
                 "tariff": run_command(data, folder / "out"),
-                "By hand": [sys.executable, PEERS / "by_hand.py", fleet, data, outs["By hand"]],
+                "By hand": by_hand(fleet, data, outs["By hand"]),
                 "OpenFisca": [
                     _peers(folder),
                     PEERS / "in_openfisca.py",
@@ -41,6 +41,10 @@ def report(folder: Path, repeats: int) -> Iterator[str]:
                 off = [abs(found.get(key, 0) - exact.get(key, 0)) for key in {*exact, *found}]
                 wrong = f"{sum(map(bool, off))} of {len(exact)} | {sum(off):,}"
                 yield f"| {fleet} | {format} | {name} | {took} | {wrong} |"
+
+
+def by_hand(fleet: str, data: Path, out: Path) -> list[object]:
+    return [sys.executable, PEERS / "by_hand.py", fleet, data, out]
 
 
 def _exact_charges(folder: Path, fleet: str) -> dict[tuple[str, str], int]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks.chain_fleet import write_chain
 from benchmarks.fleets import FLEETS, MONTH, RESOURCES, YEAR, write_fleet
+from benchmarks.penalty import by_hand
 from benchmarks.processes import TARIFF, measure, run_command
 
 Commands = dict[str, list[object]]
@@ -26,6 +27,7 @@ def year(folder: Path, repeats: int) -> Iterator[str]:
         for name, days in (("A month", MONTH), ("A year", YEAR)):
             data = write_fleet(folder, fleet, RESOURCES, days, "parquet")
             commands[f"{name}, {fleet}"] = run_command(data, folder / "out")
+        commands[f"A year, {fleet}, by hand"] = by_hand(fleet, data, folder / "By hand.csv")
     return _table(commands, repeats)
 
 
