@@ -57,6 +57,7 @@ def _names(node: object) -> list[syntax.Name | syntax.TypeName]:
 
 def compile_seconds(count: int) -> float:
     sources = copies(read_sources(library()["caiso"]), count)
+    gc.collect()
     started = time.process_time()
     compile_program(assemble(sources))
     return time.process_time() - started
@@ -64,5 +65,10 @@ def compile_seconds(count: int) -> float:
 
 def report(folder: Path, repeats: int) -> Iterator[str]:
     gc.set_threshold(200_000)  # As the command line does.
-    one, ten = (statistics.median(compile_seconds(n) for _ in range(repeats)) for n in (1, 10))
+    # Ten small ones take turns with a large one, so that both meet the same drift.
+    turns = [
+        (statistics.mean(compile_seconds(1) for _ in range(10)), compile_seconds(10))
+        for _ in range(repeats)
+    ]
+    one, ten = map(statistics.median, zip(*turns, strict=True))
     yield f"`caiso`: {one:.2f} s. Ten times the size: {ten:.2f} s, {ten / one:.1f} times as long."

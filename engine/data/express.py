@@ -32,7 +32,7 @@ from engine.model.types import Type
 from grammar.problems import TariffError
 
 _MOST_SLOTS = 2**31
-_MOST_SLOTS_A_ROW = 30
+_MOST_SLOTS_A_ROW = 200
 _NOT_PLAIN = (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException)
 
 

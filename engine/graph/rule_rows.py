@@ -39,8 +39,7 @@ def rows_of(context: Context, meaning: Expr) -> Rows | None:
         return EveryRow(keys)
     if not keys:
         return EveryRow(keys)
-    tables = [t for t in context.schema.tables.values() if {*t.keys} == {*keys}]
-    required = [table for table in tables if table.has_own_rows]
+    required = [table for table in context.schema.tables_per(keys) if table.has_own_rows]
     # A table that may be absent must not quietly leave a total of other things with no rows.
     if len(required) > 1 or (context.row_sources and any(table.optional for table in required)):
         inputs = (node.input for node in descendants(meaning) if isinstance(node, Lookup))

@@ -99,7 +99,8 @@ class Scope:
         def rank(route: Route) -> tuple[bool, int, bool]:
             return self.forced and not route.focused, route.length, not route.focused
 
-        return [route for route in routes if rank(route) == min(map(rank, routes))]
+        best = min(map(rank, routes), default=None)
+        return [route for route in routes if rank(route) == best]
 
 
 @dataclass(frozen=True)

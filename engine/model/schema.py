@@ -109,6 +109,16 @@ class Schema:
             found["key", each.type.key].append(each)
         return dict(found)
 
+    def tables_per(self, keys: Iterable[str]) -> list[Table]:
+        return self._tables_by_keys.get(frozenset(keys), [])
+
+    @cached_property
+    def _tables_by_keys(self) -> dict[frozenset[str], list[Table]]:
+        found: dict[frozenset[str], list[Table]] = {}
+        for table in self.tables.values():
+            found.setdefault(frozenset(table.keys), []).append(table)
+        return found
+
     def columns(self, table: str) -> dict[str, Type]:
         """A table's keys, then its inputs."""
         found = self.tables[table]

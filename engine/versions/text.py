@@ -106,7 +106,9 @@ def _apply(entries: dict[str, Entry], change: Entry) -> None:
             for each in [e for e in entries.values() if e.table == repealed.name]:
                 del entries[each.id]
     elif change.syntax.amends:
-        old = _named((e for e in entries.values() if e.kind == change.kind), change)
+        alike = (entry for entry in entries.values() if entry.kind == change.kind)
+        same = entries.get(change.id) if change.kind != "input" else None
+        old = same if same and same.kind == change.kind else _named(alike, change)
         if old.version == change.version:
             raise error(
                 f"`{change.name}` already stands in this version, at {old.span}", change.span
