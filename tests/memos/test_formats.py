@@ -86,6 +86,7 @@ def test_a_bad_house_style_is_a_located_error(cli, lake, folder, files, complain
 
 
 def test_libreoffice_reads_the_word_memo(memo, program, tmp_path):
+    program("lomath")  # Without that part, LibreOffice drops equations.
     path = memo("charge", "23:00", plant="ASH").save(tmp_path / "memo.docx")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     command = [program("soffice"), profile, "--headless", "--convert-to", "odt", path]
