@@ -13,6 +13,15 @@ class Source:
     name: str
     text: str = field(repr=False)
 
+    @classmethod
+    def decoded(cls, name: str, raw: bytes) -> Source:
+        """From a file as any editor may have saved it."""
+        try:
+            text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        except UnicodeDecodeError:
+            text = raw.decode("cp1252", "replace")
+        return cls(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+
 
 @dataclass(frozen=True)
 class Span:

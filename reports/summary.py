@@ -79,8 +79,7 @@ def _given_notes(settlement: Settlement) -> list[str]:
     dataset = settlement.dataset
     return [
         f"{dataset.locate(table) or table}: `{rule}` is taken as given wherever it is filled in"
-        for rule, table in dataset.givens.items()
-        if rule not in dataset.schema.tables[table].givens
+        for rule, table in dataset.undeclared_givens().items()
     ]
 
 

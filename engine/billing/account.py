@@ -136,7 +136,7 @@ def open_account(
 
 def _total(tracer: Tracer, rule: Rule, keys: dict[str, Value]) -> Step:
     program = tracer.program
-    era = next(era for era in reversed(program.eras) if rule.id in era.graph.rules)
+    era = program.last_era_with(rule.id)
     step = Step(tracer, total_of(program, rule, tuple(keys)), tuple(keys.values()), era)
     if isinstance(step.outcome, FaultError):
         raise TariffError(describe_fault(program, tracer.store, step.outcome))

@@ -106,7 +106,7 @@ def _of_rule(
         options = (ex.Const(routes[key].type, value) for value in sorted(wanted))
         tests.append(ex.Op(YES_NO, "in", (routes[key], *options)))
     belongs = ex.Logic(YES_NO, "and", tuple(tests)) if tests else ex.Const(YES_NO, True)
-    era = next(era for era in reversed(program.eras) if rule.id in era.graph.rules)
+    era = program.last_era_with(rule.id)
     values = [program.on_its_day(rule), *(routes[key] for key in keys)]
     table = tabulate(
         program, dataset, era, ex.RuleRows(rule.keys, rule.id), rule.keys, values, belongs

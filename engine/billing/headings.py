@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from engine.billing.charges import is_money
 from engine.data.flaws import refusal
 from engine.data.store import Location
-from engine.data.titles import Title, plain, read_title
+from engine.data.titles import narrowed, plain, read_title
 from engine.graph.program import Program
 from engine.mapping.hints import says_end
 from engine.model.types import TEXT, Type, quantity
@@ -146,11 +146,9 @@ class Headings:
             if (read := read_title(header, known, units))
             and (not read.unit or read.unit.dimension == kind.unit.dimension)
         }
-        if Title(name) in found.values():  # Beside `node`, a `node id` is something else.
-            found = {at: t for at, t in found.items() if t != Title(name, exact=False)}
-        if len(found) == 2 and len(ends := [at for at in found if found[at].ends]) == 1:
-            del found[ends[0]]
-            self.parts[name] = {"end": ends[0]}
+        found, end = narrowed(name, found)
+        if end is not None:
+            self.parts[name] = {"end": end}
         return self._settle(name, title, [*found])
 
     def _settle(self, name: str, title: str, found: list[int]) -> bool:

@@ -37,6 +37,11 @@ class Dataset:
     def __post_init__(self) -> None:
         self.schema, self.givens = self.facts.schema, self.facts.givens
 
+    def undeclared_givens(self) -> dict[str, str]:
+        """Each rule whose values come in a table that is not declared to carry them."""
+        tables = self.schema.tables
+        return {rule: at for rule, at in self.givens.items() if rule not in tables[at].givens}
+
     def has(self, table: str) -> bool:
         return table in self.facts.tables
 

@@ -11,7 +11,7 @@ from engine.data.feeds import Feed, Field, Style, Timing
 from engine.data.flaws import Flaws, at, clipped, refusal
 from engine.data.labels import refuse_other_units
 from engine.data.raw import RawTable, traits_of
-from engine.data.titles import Title, plain, read_title, splits
+from engine.data.titles import Title, narrowed, plain, read_title, splits
 from engine.graph.rules import Rule
 from engine.model.schema import Schema, Table
 from engine.model.types import Type
@@ -72,11 +72,9 @@ class Matcher:
         fields, timing = dict(feed.fields), feed.timing
         for name in (name for name in open_to if name not in feed.fields):
             found = {i: title for i, title in titles.items() if title and title.name == name}
-            if Title(name) in found.values():  # Beside `node`, a `node id` is something else.
-                found = {i: t for i, t in found.items() if t != Title(name, exact=False)}
-            if len(found) == 2 and len(ends := [i for i in found if found[i].ends]) == 1:
-                del found[ends[0]]
-                timing = Timing(parts={"end": ends[0]})
+            found, end = narrowed(name, found)
+            if end is not None:
+                timing = Timing(parts={"end": end})
             if len(found) > 1:
                 both = listing(clipped(headers[i]) for i in found)
                 message = f"two columns are called `{name}`: {both}"

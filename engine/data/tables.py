@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -19,6 +18,7 @@ from engine.data.repeats import Repeats
 from engine.data.resampling import Holes, resample
 from engine.data.source import Source
 from engine.data.staging import Staged, stage
+from engine.model.rounding import common_step
 
 Steps = dict[tuple[int, str], tuple[str, ...]]
 
@@ -85,8 +85,7 @@ def _together(database: Database, parts: list[Staged]) -> Staged:
     columns = {name: column for part in parts for name, column in part.columns.items()}
     for name, column in columns.items():
         quanta = [part.columns[name].quantum for part in parts if name in part.columns]
-        top, bottom = zip(*(each.as_integer_ratio() for each in quanta), strict=True)
-        columns[name] = replace(column, quantum=Fraction(math.gcd(*top), math.lcm(*bottom)))
+        columns[name] = replace(column, quantum=common_step(quanta))
     selects = []
     for index, part in enumerate(parts):
         cells = [f'"#row" + {index << FEED_BITS} AS "#row"']

@@ -109,3 +109,12 @@ def _qualified(name: str, kind: Type, rest: str, units: Units) -> Title | None:
         return None
     ends = bool(words & _ENDS) if words & marks else None
     return Title(name, None, ends, UTC if words - marks else None, exact=False)
+
+
+def narrowed(name: str, found: dict[int, Title]) -> tuple[dict[int, Title], int | None]:
+    """The columns that may be `name`, less one that only gives its end; and that one's place."""
+    if Title(name) in found.values():  # Beside `node`, a `node id` is something else.
+        found = {at: title for at, title in found.items() if title != Title(name, exact=False)}
+    if len(found) == 2 and len(ends := [at for at in found if found[at].ends]) == 1:
+        return {at: title for at, title in found.items() if at != ends[0]}, ends[0]
+    return found, None

@@ -20,12 +20,12 @@ def evidence_for(
     name: str, witness: Witness, explain: bool, asked: tuple[World, Question] | None = None
 ) -> Evidence:
     found = Evidence(name, witness, *(asked or (witness.world, witness.question)))
-    if explain and getattr(found.question, "aspect", None) == "rows":
-        found.direction = _direction(found)
-    elif explain:
+    if not explain:
+        return found
+    found.direction = _direction(found)
+    if getattr(found.question, "aspect", None) != "rows":
         from engine.diff.algebra import gaps_between
 
-        found.direction = _direction(found)
         found.gaps = gaps_between(found.world, *found.question.exprs)
         with suppress(OutOfTimeError):
             add_conditions(found, _SECONDS)

@@ -6,11 +6,9 @@ from collections.abc import Iterator
 
 from engine.diff.overlay import OLD
 from engine.model import expressions as ex
+from engine.model.periods import CALENDAR_RANGES
 from engine.model.walk import children
 from engine.proof.world import World
-
-# What the compiler turns dates and periods into. Nobody wrote them.
-_CALENDAR = ("floor", "day", "clock", "at", "month_number", "month_start")
 
 
 def is_legible(world: World, *exprs: ex.Expr) -> bool:
@@ -48,9 +46,10 @@ def _shown(expr: ex.Expr) -> Iterator[ex.Expr]:
 
 
 def _is_workings(node: ex.Expr) -> bool:
+    """What the compiler turns windows, dates and periods into. Nobody wrote it."""
     if isinstance(node, ex.Aggregate):
         return bool(node.window)
-    return isinstance(node, ex.Op) and node.operator in _CALENDAR and not node.type.period
+    return isinstance(node, ex.Op) and node.operator in CALENDAR_RANGES and not node.type.period
 
 
 def _as_written(total: ex.Aggregate) -> tuple[object, ...]:

@@ -8,7 +8,6 @@ from fractions import Fraction
 
 from engine.exact.trace import Datum, Step
 from engine.explain.evidence import Evidence
-from engine.explain.parties import pays
 from engine.explain.ranges import Goal, Range, solve, step_of
 from engine.explain.stores import Changes
 from engine.explain.tracer import Tracer
@@ -44,7 +43,7 @@ def remedies(evidence: Evidence) -> list[Remedy]:
     if slow or root.given or root.value is None or root.rule.type.kind in ("time", "date"):
         return []
     if root.rule.type.kind == "number":
-        owed = root.rule.type.unit == DOLLARS and Fraction(root.value) >= 0 and pays(root.rule)
+        owed = root.rule.type.unit == DOLLARS and Fraction(root.value) >= 0 and root.rule.party_pays
         return _for_amount(evidence) if owed or _is_controlled(evidence) else []
 
     def other(value: Value | None) -> bool:

@@ -9,21 +9,17 @@ from engine.graph.rules import Rule
 from engine.model import expressions as ex
 
 
-def pays(rule: Rule) -> bool:
-    return "owed to" not in rule.entry.syntax.attributes
-
-
 def party_of(step: Step) -> tuple[str, bool] | None:
     """The party's name, and whether a positive amount is one that it pays."""
     rule, program = step.rule, step.evaluator.program
     if rule.party:
         name = step.term(rule.party).value
-        return None if name is None else (str(name), pays(rule))
+        return None if name is None else (str(name), rule.party_pays)
     for key, name in zip(rule.keys, step.key, strict=True):
         parts = summed_for(program, rule.formula, key)
         kind = program.schema.keys[key].type.key
         if parts and all(part.party and part.party.type.key == kind for part in parts):
-            ways = {pays(part) for part in parts}
+            ways = {part.party_pays for part in parts}
             return (str(name), ways.pop()) if len(ways) == 1 else None
     return None
 

@@ -106,10 +106,7 @@ def answer(program: Program, store: Store, question: Question, needs_row: bool =
     """Raises what `run` would. With `needs_row`, so does money at a key that has no row."""
     rule, key = question.rule, tuple(question.keys.values())
     tracer = Tracer(program, store)
-    era = question.era or next(
-        (e for e in reversed(program.eras) if rule.id.removeprefix(_TOTAL) in e.graph.rules),
-        program.eras[-1],
-    )
+    era = question.era or program.last_era_with(rule.id.removeprefix(_TOTAL))
     step = (
         Step(tracer, rule, key, era)
         if question.is_total

@@ -51,6 +51,9 @@ class Program:
         index = bisect_right(self.eras, day, key=lambda era: era.first_day)
         return self.eras[index - 1] if index else None
 
+    def last_era_with(self, id: str) -> Era:
+        return next((era for era in reversed(self.eras) if id in era.graph.rules), self.eras[-1])
+
     @cached_property
     def rules(self) -> dict[str, Rule]:
         """The latest form of every rule that is ever in force."""

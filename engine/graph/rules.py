@@ -54,6 +54,11 @@ class Rule:
     def optional(self) -> bool:
         return "optional" in self.entry.syntax.attributes
 
+    @property
+    def party_pays(self) -> bool:
+        """Whether a positive amount is owed by its party, not to it."""
+        return "owed to" not in self.entry.syntax.attributes
+
     @cached_property
     def nodes(self) -> list[Expr | Rows]:
         shown = (value for _, value in self.shown)

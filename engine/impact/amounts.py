@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 
 from engine.model.periods import DAY, SECONDS_PER_DAY, Period
+from engine.model.rounding import common_step
 from engine.model.types import Value
 from engine.run.results import Result, ResultColumn
 
@@ -48,10 +48,7 @@ def moved_most(old: Result | None, new: Result | None, limit: int) -> tuple[int,
     """How many rows differ, and those that differ most."""
     sides = [side for side in (old, new) if side]
     keys = _keys(sides[0])
-    quanta = [side.values[0].quantum or Fraction(1) for side in sides]  # Zero has no quantum.
-    common = Fraction(
-        math.gcd(*(q.numerator for q in quanta)), math.lcm(*(q.denominator for q in quanta))
-    )
+    common = common_step([side.values[0].quantum for side in sides])
     columns = [key.sql for key in keys] or ["whole"]
 
     def rows(side: Result | None) -> str:

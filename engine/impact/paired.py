@@ -21,17 +21,18 @@ def differing_rows(
     program: Program, dataset: Dataset, old: Rule, new: Rule, progress: Progress
 ) -> tuple[Result, Result] | None:
     """None unless both have the same rows, by period, and a value at every one."""
+    if not program.schema.period_among(new.keys):
+        return None
     backend, database = DuckDB(), dataset.database
     lower = Lowering(program, dataset.facts, backend.dialect.limit)
     s, table = lower.s, database.fresh_name("paired")
     ours, theirs = (plan_rule(lower, replace(rule, shown=()), table) for rule in (old, new))
-    same_rows = ours.rows.source is theirs.rows.source and not (ours.unlisted or theirs.unlisted)
+    if ours.rows.source is not theirs.rows.source or ours.unlisted or theirs.unlisted:
+        return None
     cells = [
         Cell(each.rows.columns["value0"], each.rows.columns["fault"], each.quanta[0], s.one)
         for each in (ours, theirs)
     ]
-    if not same_rows or not program.schema.period_among(new.keys):
-        return None
     differs = lower.cells.compare("!=", *cells)
     output = replace(
         ours.rows,

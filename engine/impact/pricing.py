@@ -79,7 +79,7 @@ def money_rules(old: Program, new: Program, layout: Layout, names: Sequence[str]
         if len({(p.rules[id].keys, p.rules[id].type.unit.dimension) for p in (old, new)}) > 1:
             help = "name other rules with `--rule`"
             raise error(f"`{id}` has other keys or units in the new text", help=help)
-        if len({"owed to" in p.rules[id].entry.syntax.attributes for p in (old, new)}) > 1:
+        if len({p.rules[id].party_pays for p in (old, new)}) > 1:
             message = f"`{id}` is owed by a party in one text and to it in the other"
             raise error(message, help="its sign changes meaning; name other rules with `--rule`")
     return list(found.values())

@@ -108,11 +108,7 @@ def read_document(path: Path) -> Document:
     if len(raw) > limits.MAPPING_BYTES:
         limit = f"{limits.MAPPING_BYTES:,} bytes"
         raise limits.beyond(Location(path.name), "this mapping is too long", limit)
-    try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", "replace")
-    return Document(Source(path.name, re.sub("\r\n?", "\n", text)))
+    return Document(Source.decoded(path.name, raw))
 
 
 @cache

@@ -1,6 +1,7 @@
 """Rounding a fraction to a step."""
 
 import math
+from collections.abc import Collection
 from fractions import Fraction
 
 HALF_AWAY = "half away"
@@ -20,6 +21,12 @@ def round_to(value: Fraction | int, step: Fraction, mode: str = HALF_AWAY) -> Fr
         case _:
             whole = math.trunc(steps + Fraction(1 if steps > 0 else -1, 2))
     return whole * step
+
+
+def common_step(steps: Collection[Fraction | int]) -> Fraction:
+    """The largest step of which each is a whole multiple; 1 if all are zero."""
+    top = math.gcd(*(step.numerator for step in steps))
+    return Fraction(top or 1, math.lcm(*(step.denominator for step in steps)))
 
 
 def decimal_places(value: Fraction | int) -> int | None:

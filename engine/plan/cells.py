@@ -6,12 +6,12 @@ free and only division by data needs a divisor.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from engine.model.faults import FIRST_ABSENT_CODE, Fault, FaultKind
+from engine.model.rounding import common_step
 from engine.model.types import Value
 from engine.plan.nodes import Scalar
 from engine.plan.scalars import Scalars
@@ -89,11 +89,8 @@ class Cells:
 
     def aligned(self, cells: Sequence[Cell], quantum: Fraction | int = 0) -> list[Cell]:
         """The same numbers, counted in one quantum that also divides the one given."""
-        quanta = [quantum, *(cell.quantum for cell in cells)]
-        common = Fraction(
-            math.gcd(*(q.numerator for q in quanta)), math.lcm(*(q.denominator for q in quanta))
-        )
-        return [self._counted_in(cell, common or ONE) for cell in cells]
+        common = common_step([quantum, *(cell.quantum for cell in cells)])
+        return [self._counted_in(cell, common) for cell in cells]
 
     def _counted_in(self, cell: Cell, quantum: Fraction) -> Cell:
         if cell.count.storage != "integer" or cell.count.null:

@@ -67,8 +67,4 @@ def _read(path: Path, name: str) -> Source:
         raw = path.read_bytes()
     except OSError as failure:
         raise error(f"cannot read this file: {failure.strerror}", place=str(path)) from None
-    try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", "replace")
-    return Source(name, text.replace("\r\n", "\n").replace("\r", "\n"))
+    return Source.decoded(name, raw)

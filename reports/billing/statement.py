@@ -8,7 +8,6 @@ from fractions import Fraction
 from engine.billing.account import Account, Charge
 from engine.billing.charges import charge_code
 from engine.data.dataset import Dataset
-from engine.explain.parties import pays
 from engine.graph.rules import Rule
 from engine.model.periods import DAY, to_date
 from engine.model.types import quantity
@@ -121,7 +120,7 @@ def state(
 
 
 def _sign(rule: Rule) -> int:
-    return 1 if pays(rule) else -1
+    return 1 if rule.party_pays else -1
 
 
 def _exact(value: Fraction, naming: Naming) -> str:

@@ -20,7 +20,7 @@ def alternative(root: Step, remedy: Remedy, naming: Naming) -> Alternative:
     kind, label = root.rule.type, rule_label(root.rule)
     same = remedy.outcome == root.value
     if kind.kind == "number":
-        owed = kind.measures(DOLLARS) and "owed to" not in root.rule.entry.syntax.attributes
+        owed = kind.measures(DOLLARS) and root.rule.party_pays
         result = "nothing would be owed" if owed else f"the {label} would be zero"
         result = (
             result.replace("nothing would be", "likewise, nothing would be").replace(

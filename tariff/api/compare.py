@@ -101,8 +101,4 @@ def _source(formula: FormulaLike, side: str) -> Source:
             raw = file.read(8 * MAX_LENGTH)
     except OSError as failure:
         raise error(f"cannot read this file: {failure.strerror}", place=str(path)) from None
-    try:
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = raw.decode("cp1252", "replace")
-    return Source(path.name, text.replace("\r\n", "\n").replace("\r", "\n"))
+    return Source.decoded(path.name, raw)

@@ -58,9 +58,8 @@ def validate(
 
 def _report_givens(dataset: Dataset, flaws: Flaws) -> None:
     """A column of the user's own workings may have a rule's name by chance."""
-    for rule, table in dataset.givens.items():
-        if rule not in dataset.schema.tables[table].givens:
-            message = f"`{rule}` is taken as given wherever it is filled in"
-            help = "to have the rule worked out instead, rename or remove this column or file"
-            problem = at(dataset.raw[table].locate(), message, help)
-            flaws.add_each("given", "warning", table, [problem])
+    for rule, table in dataset.undeclared_givens().items():
+        message = f"`{rule}` is taken as given wherever it is filled in"
+        help = "to have the rule worked out instead, rename or remove this column or file"
+        problem = at(dataset.raw[table].locate(), message, help)
+        flaws.add_each("given", "warning", table, [problem])

@@ -10,7 +10,6 @@ from engine.billing.charges import is_money, parts_of
 from engine.data.load import Progress
 from engine.exact.evaluator import Evaluator
 from engine.exact.failure import FaultError
-from engine.explain.parties import pays
 from engine.graph.program import Program
 from engine.graph.rules import Rule
 from engine.model import types
@@ -90,7 +89,7 @@ def _with_party(settlement: Settlement, result: Result) -> Part:
     kinds = {PARTY.sql: "VARCHAR"} | {column: stored[column] for column in columns}
     table = database.create(database.fresh_name("parties"), kinds, rows)
     joined = f"JOIN {table} USING ({', '.join(columns)})" if keys else f"CROSS JOIN {table}"
-    sign = 1 if pays(rule) else -1
+    sign = 1 if rule.party_pays else -1
     rows_with_party = replace(result, relation=f"(FROM {result.relation} {joined})")
     return Part(rows_with_party, sign, _totalled(program, rule))
 
